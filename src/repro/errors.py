@@ -40,3 +40,8 @@ def held_warnings(*, reissue: bool = False) -> Iterator[list[str]]:
             texts.append(text)
         if reissue or category is not DataWarning:
             warnings.warn(text, category, stacklevel=4)
+
+
+def warn(message: str) -> None:
+    """Tell the user that something was left out or assumed."""
+    warnings.warn(message, DataWarning, stacklevel=2)

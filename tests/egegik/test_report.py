@@ -8,10 +8,11 @@ import pytest
 from repro import forecast
 from repro.concordance import verify
 from repro.documents import egegik
+from repro.documents.egegik import errata as checks
 from repro.documents.egegik.combined import work_through
 from repro.documents.egegik.counts import MAJOR_AGES
 from repro.documents.egegik.estimators import FORECAST_TABLE, series_lognormal_variance
-from repro.documents.egegik.recovery import checks, slips
+from repro.documents.egegik.recovery import slips
 from repro.documents.egegik.tables import NUMBERS
 from repro.errors import InputError
 from repro.printed import Printed

@@ -11,7 +11,7 @@ from repro.concordance.judge import judge_of
 from repro.documents import hudson
 from repro.documents.hudson.correction import LEVELS, corcal, simcor
 from repro.documents.hudson.coverage import NARROW, WIDE, WRONG_MODELS
-from repro.documents.hudson.recovery.checks import CHECKS, mse_fits
+from repro.documents.hudson.errata import CHECKS, mse_fits
 from repro.documents.hudson.runs import run_specs
 from repro.documents.hudson.summary import STATISTICS
 from repro.ricker import correction_factor, fit_ricker, matrix_methods, striped_bass

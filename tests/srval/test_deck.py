@@ -10,8 +10,8 @@ from repro.documents.srval import run_deck
 from repro.errors import DataWarning, InputError
 from repro.paths import DATA
 from repro.readers import Deck, read_deck, write_deck
-from repro.readers.deck import cards_read
 from repro.readers.text import decode
+from repro.srval.deck import cards_read
 
 
 @pytest.mark.parametrize(

@@ -12,12 +12,12 @@ from repro.documents.srval import run_deck
 from repro.documents.srval.parameters import Parameters
 from repro.documents.srval.recovery import table_7_matches
 from repro.documents.srval.structure import SUBROUTINES
-from repro.documents.srval.summaries import by_year, summary, true_beta, yearly_records
 from repro.errors import DataWarning, InputError
 from repro.paths import DATA
 from repro.printed import Printed
 from repro.readers import Deck, write_deck
 from repro.ricker import correction_factor, standard_methods, striped_bass
+from repro.srval.summaries import by_year, summary, true_beta, yearly_records
 
 
 @pytest.mark.parametrize(

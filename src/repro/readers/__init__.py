@@ -7,10 +7,11 @@ remedy where the data cannot be used, and counts whatever it leaves out in a `Da
 from repro.readers.assessment import read_assessment
 from repro.readers.brood import read_brood_table
 from repro.readers.cpue import read_cpue, read_life_table
-from repro.readers.deck import Deck, read_deck, write_deck
+from repro.readers.deck import read_deck, write_deck
 from repro.readers.matrices import read_runs
 from repro.readers.panel import read_panel
 from repro.readers.source import TableFile
+from repro.srval.deck import Deck
 
 __all__ = [
     "Deck",

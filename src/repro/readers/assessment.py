@@ -9,7 +9,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
+from repro.errors import InputError, unknown_name, warn
+from repro.phrases import counted, quoted
 from repro.readers import folder
 from repro.readers.lowestoft import MAX_FLEETS, Fleet, read_fleets, read_lowestoft_table
 from repro.readers.matrices import (
@@ -23,7 +24,6 @@ from repro.readers.matrices import (
 )
 from repro.readers.source import Source, TableFile, as_file, source_name
 from repro.readers.table import checked_span
-from repro.readers.text import counted, quoted, warn
 from repro.vpa import Stock, Survey
 from repro.vpa.tables import span
 

@@ -6,13 +6,13 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
+from repro.errors import InputError, warn
 from repro.forecast import Age, BroodTable
+from repro.phrases import counted, listed, quoted
 from repro.readers import numerals
 from repro.readers.rows import cell_text
 from repro.readers.source import Source, read_table
 from repro.readers.table import RawTable, heading_key
-from repro.readers.text import counted, listed, quoted, warn
 
 __all__ = ["read_brood_table"]
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
+from repro.errors import InputError, warn
+from repro.phrases import counted, listed
 from repro.readers import numerals
 from repro.readers.source import Source, read_table
 from repro.readers.table import RawTable
-from repro.readers.text import counted, listed, warn
 from repro.ricker import LifeHistory
 
 __all__ = ["read_cpue", "read_life_table"]

@@ -5,10 +5,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from repro.errors import InputError
+from repro.errors import InputError, warn
+from repro.phrases import counted, listed, quoted
 from repro.readers.matrices import SURVEY_PREFIX
 from repro.readers.table import heading_key
-from repro.readers.text import counted, listed, peek_lines, quoted, warn
+from repro.readers.text import peek_lines
 
 __all__: list[str] = []
 

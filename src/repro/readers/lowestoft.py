@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
+from repro.errors import InputError, warn
+from repro.phrases import counted, quoted
 from repro.readers import numerals
 from repro.readers.table import MAX_AGES, MAX_NAME_LENGTH, MAX_YEARS
-from repro.readers.text import counted, quoted, read_text, warn
+from repro.readers.text import read_text
 
 __all__: list[str] = []
 

@@ -6,12 +6,12 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
+from repro.errors import InputError, warn
+from repro.phrases import listed, quoted
 from repro.readers import numerals
 from repro.readers.lowestoft import MAX_FLEETS, Fleet
 from repro.readers.source import Source, read_table
 from repro.readers.table import RawTable, whole_age
-from repro.readers.text import listed, quoted, warn
 
 __all__ = ["read_runs"]
 

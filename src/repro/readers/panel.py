@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
+from repro.errors import InputError, unknown_name, warn
 from repro.multistock import Panel
+from repro.phrases import counted, listed, quoted
 from repro.readers.source import Source, read_table
 from repro.readers.table import RawTable, heading_key
-from repro.readers.text import counted, listed, quoted, warn
 
 __all__ = ["read_panel"]
 

@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 import pandas as pd
 
 from repro.errors import InputError, unknown_name
+from repro.phrases import listed, quoted
 from repro.readers import numerals
 from repro.readers.rows import (
     DELIMITERS,
@@ -21,7 +22,7 @@ from repro.readers.rows import (
     workbook_rows,
 )
 from repro.readers.table import RawTable, Roles, heading_key
-from repro.readers.text import decode, listed, quoted, read_bytes
+from repro.readers.text import decode, read_bytes
 
 __all__ = ["TableFile"]
 

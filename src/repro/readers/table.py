@@ -11,10 +11,10 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from repro.errors import InputError
+from repro.errors import InputError, warn
+from repro.phrases import counted, listed, quoted
 from repro.readers import numerals
 from repro.readers.rows import Cell, Row, cell_text
-from repro.readers.text import counted, listed, quoted, warn
 
 __all__: list[str] = []
 

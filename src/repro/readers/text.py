@@ -3,11 +3,9 @@
 import codecs
 import os
 import re
-import warnings
-from collections.abc import Iterable
 from pathlib import Path
 
-from repro.errors import DataWarning, InputError
+from repro.errors import InputError, warn
 
 __all__: list[str] = []
 
@@ -24,29 +22,6 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-
-
-def warn(message: str) -> None:
-    """Tell the user that something was left out or assumed."""
-    warnings.warn(message, DataWarning, stacklevel=2)
-
-
-def quoted(text: object, width: int = 40) -> str:
-    """A user's text for a message: in quotes, on one line, and short."""
-    plain = str(text)
-    return repr(plain if len(plain) <= width else plain[:width] + "...")
-
-
-def listed(items: Iterable[object], most: int = 6) -> str:
-    """The first few items, and how many more there are."""
-    words = [str(item) for item in items]
-    more = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + more
-
-
-def counted(count: int, noun: str) -> str:
-    """'1 row', '2 rows'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from repro.errors import held_warnings, unknown_name
+from repro.errors import held_warnings, unknown_name, warn
 from repro.exhibits import Exhibit
 from repro.readers import read_assessment, read_runs
 from repro.readers.assessment import Assessment, assessment_name
 from repro.readers.source import Source, source_name
-from repro.readers.text import warn
 from repro.stock.analysis import Analysis, errors_naming, plain_table
+from repro.stock.labels import INPUTS, QUANTITIES
 from repro.vpa import (
     Influence,
     Model,
@@ -27,13 +27,6 @@ from repro.vpa.tables import span
 __all__ = ["VpaAnalysis", "vpa"]
 
 YEARS_PRINTED = 5
-QUANTITIES = {"ssb": "SSB", "fbar": "Fbar", "abundance": "abundance"}
-INPUTS = {
-    "catch": "catch",
-    "natural_mortality": "natural mortality",
-    "catchability": "catchability",
-    "case_weight": "case weight",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -94,7 +87,7 @@ class VpaAnalysis(Analysis):
     def _exhibits(self) -> Iterator[Exhibit]:
         from repro.stock.reports.assessment import exhibits
 
-        return exhibits(self)
+        return exhibits(self.retrospective, self.rho_definition, self.influence)
 
 
 def vpa(
@@ -173,7 +166,7 @@ class RunsAnalysis(Analysis):
     def _exhibits(self) -> Iterator[Exhibit]:
         from repro.stock.reports.assessment import exhibits_of_runs
 
-        return exhibits_of_runs(self)
+        return exhibits_of_runs(self.runs, self.rho)
 
 
 def rho_of_runs(source: Source, rho: str) -> RunsAnalysis:

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from repro.errors import InputError, held_warnings
+from repro.errors import InputError, held_warnings, warn
 from repro.exhibits import Exhibit
 from repro.forecast import BroodTable, RunForecast, forecast_run
 from repro.readers.brood import read_broods_and_year
 from repro.readers.source import Source, source_name
-from repro.readers.text import warn
 from repro.stock.analysis import Analysis, amount, errors_naming, plain_table
+from repro.stock.labels import blend
 
 __all__ = ["ForecastAnalysis", "forecast"]
 
@@ -80,11 +80,7 @@ class ForecastAnalysis(Analysis):
     def _exhibits(self) -> Iterator[Exhibit]:
         from repro.stock.reports.brood import exhibits
 
-        return exhibits(self)
-
-
-def blend(weights: dict[str, float]) -> str:
-    return ", ".join(f"{method} {weight:.0%}" for method, weight in weights.items())
+        return exhibits(self.run)
 
 
 def _earlier_year(table: BroodTable) -> str:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, held_warnings, unknown_name
+from repro.errors import InputError, held_warnings, unknown_name, warn
 from repro.exhibits import Exhibit
+from repro.phrases import counted, listed
 from repro.readers import read_cpue, read_life_table
 from repro.readers.source import Source, source_name
-from repro.readers.text import counted, listed, warn
 from repro.ricker import (
     Method,
     Plausibility,
@@ -134,7 +134,7 @@ class RickerAnalysis(Analysis):
     def _exhibits(self) -> Iterator[Exhibit]:
         from repro.stock.reports.cpue import exhibits
 
-        return exhibits(self)
+        return exhibits(self.series, self.methods, self.fits, self.plausibility, LEVEL)
 
 
 def ricker(

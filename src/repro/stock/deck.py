@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.documents.srval import DeckRun, report, run_deck, summaries
+from repro.documents.srval import report
 from repro.errors import held_warnings
 from repro.exhibits import Exhibit
+from repro.phrases import counted
 from repro.readers.deck import read_deck
-from repro.readers.text import counted
+from repro.srval import DeckRun, run_deck, summaries
 from repro.stock.analysis import Analysis, plain_table
 
 __all__: list[str] = []

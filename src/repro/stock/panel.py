@@ -7,9 +7,9 @@ from typing import Any
 from repro.errors import held_warnings
 from repro.exhibits import Exhibit
 from repro.multistock import Comparison, Panel, compare
+from repro.phrases import counted
 from repro.readers import read_panel
 from repro.readers.source import Source, source_name
-from repro.readers.text import counted
 from repro.stock.analysis import Analysis, errors_naming
 
 __all__ = ["MultistockAnalysis", "multistock"]
@@ -77,7 +77,7 @@ class MultistockAnalysis(Analysis):
     def _exhibits(self) -> Iterator[Exhibit]:
         from repro.stock.reports.panel import exhibits
 
-        return exhibits(self)
+        return exhibits(self.panel, self.comparison)
 
 
 def multistock(

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from repro.errors import InputError
+from repro.errors import InputError, warn
 from repro.output import check_folder
+from repro.phrases import counted
 from repro.progress import progress
-from repro.readers.text import counted, warn
 from repro.sweep.grid import DEFAULT_REPEATS, Grid
 from repro.sweep.store import Store
 from repro.sweep.workers import cluster, finished, local_cores, local_pool

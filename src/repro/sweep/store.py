@@ -12,8 +12,7 @@ from typing import Any, TextIO
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from repro.errors import InputError
-from repro.readers.text import warn
+from repro.errors import InputError, warn
 from repro.sweep.grid import SETTINGS, Grid, Task
 from repro.sweep.work import CALIBRATION, COLUMNS, DIGITS, ROWS_PER_REPEAT, STATISTICS
 

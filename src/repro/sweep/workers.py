@@ -10,8 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from contextlib import contextmanager
 from importlib.metadata import version
 
-from repro.errors import InputError
-from repro.readers.text import warn
+from repro.errors import InputError, warn
 from repro.sweep.grid import Task
 from repro.sweep.store import DISTRIBUTION
 from repro.sweep.work import compute

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from repro.exhibits import Document, Exhibit, Tolerance
 
 from . import figures, tables, text
+from .errata import CHECKS
 from .parameters import Parameters
-from .recovery.checks import CHECKS
 from .recovery.slips import replays
 
 

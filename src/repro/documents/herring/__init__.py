@@ -1,10 +1,8 @@
 """Cadigan (2006): a herring VPA, its retrospective pattern, and local influence diagnostics for its cause."""
 
-from collections.abc import Iterator
-
 from repro.documents.herring.assessment import assess
-from repro.documents.herring.errata import CHECKS
-from repro.documents.herring.figures import MAKERS, figure
+from repro.documents.herring.document import DOCUMENT as DOCUMENT
+from repro.documents.herring.figures import figure
 from repro.documents.herring.known_faults import (
     control_figure,
     control_table,
@@ -38,7 +36,6 @@ from repro.documents.herring.text import (
     slope_claims,
     step_claims,
 )
-from repro.exhibits import Document, Exhibit, Tolerance
 
 __all__ = [
     "Parameters",
@@ -70,29 +67,3 @@ __all__ = [
     "survivors_table",
     "trials",
 ]
-
-
-def _exhibits(parameters: Parameters) -> Iterator[Exhibit]:
-    for make in (fit_claims, retrospective_claims, slope_claims, direction_claims, step_claims):
-        yield make(parameters)
-    yield from (figure(number, parameters) for number in MAKERS)
-    for make in (start_table, fit_table, survivors_table, catchability_table, mean_square_table):
-        yield make(parameters)
-    yield from population_tables(parameters)
-    yield from survey_tables(parameters)
-
-
-DOCUMENT = Document(
-    name="herring",
-    citation="Cadigan (2006)",
-    parameters=Parameters,
-    exhibits=_exhibits,
-    tolerance=Tolerance(
-        "The survey indices and weights are known only to the rounding of the tables that they are "
-        "recovered from. Redrawn within it, the survivors and slopes move by one or two parts in a "
-        "thousand.",
-        relative=0.002,
-        last_digits=1,
-    ),
-    checks=CHECKS,
-)

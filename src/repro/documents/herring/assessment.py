@@ -1,17 +1,14 @@
 """The paper's analysis under one setting: the fit, its peels, their influence and the perturbed reruns."""
 
 import functools
-import warnings
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from repro import vpa
-from repro.documents.herring import design, recovery
 from repro.documents.herring.parameters import Parameters
-from repro.errors import DataWarning
+from repro.documents.herring.runs import herring_stock, peeled
 
 SCHEME_NAMES = dict(
     zip(vpa.SCHEMES, ("Catch", "Natural mortality", "Catchability", "Case weight"), strict=True)
@@ -34,12 +31,7 @@ class Assessment:
     def __init__(self, parameters: Parameters, stock: vpa.Stock | None = None) -> None:
         self.parameters = parameters
         self.stock = stock or herring_stock(parameters)
-        with warnings.catch_warnings(action="ignore", category=DataWarning):  # callers read `trouble`
-            self.retro = vpa.retrospective(
-                self.stock,
-                design.model(parameters.fbar_ages),
-                peels=design.LAST_YEAR - parameters.first_peel_year,
-            )
+        self.retro = peeled(parameters, self.stock)
         self.fit = self.retro.base
         self._perturbed: dict[str, Perturbed] = {}
 
@@ -77,23 +69,6 @@ class Assessment:
 def assess(parameters: Parameters) -> Assessment:
     """The analysis of the herring under these parameters."""
     return Assessment(parameters)
-
-
-def herring_stock(
-    parameters: Parameters,
-    indices: Mapping[str, pd.DataFrame] | None = None,
-    weight: pd.DataFrame | None = None,
-) -> vpa.Stock:
-    """The catches and chosen surveys; indices and weights are the recovered ones unless given."""
-    recovered = recovery.recovered()
-    indices = indices or recovered.indices
-    return vpa.Stock(
-        design.catch(),
-        [design.survey(key, indices[key]) for key in design.SURVEYS if key in parameters.surveys],
-        natural_mortality=parameters.natural_mortality,
-        weight=recovered.weight if weight is None else weight,
-        maturity=recovered.maturity,
-    )
 
 
 def turning_year(direction: pd.DataFrame) -> int:

@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from repro import exhibits
 from repro.documents.herring import design
+from repro.documents.herring.runs import herring_stock, peeled
 
 SurveyKey = Literal["canadian-larval", "us-larval", "us-fall", "us-spring", "us-winter"]
 
@@ -82,9 +83,7 @@ class Parameters(exhibits.Parameters):
             for name in ("natural_mortality", "first_peel_year", "surveys")
         ):
             return self
-        from repro.documents.herring.assessment import assess  # which imports this module
-
-        if trouble := assess(self).retro.trouble:
+        if trouble := peeled(self, herring_stock(self)).trouble:
             raise ValueError(
                 f"{trouble} Such a fit has no influence diagnostics: use more surveys, a later "
                 "first_peel_year or another natural_mortality"

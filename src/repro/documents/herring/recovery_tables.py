@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from repro.documents.herring import design, output, recovery
-from repro.documents.herring.assessment import QUANTITY_NAMES, SCHEME_NAMES, Assessment, assess, herring_stock
+from repro.documents.herring.assessment import QUANTITY_NAMES, SCHEME_NAMES, Assessment, assess
 from repro.documents.herring.parameters import Parameters
+from repro.documents.herring.runs import herring_stock
 from repro.exhibits import Table
 
 MIDDLE_OF_A_ZERO = 0.0025

@@ -12,8 +12,8 @@ from repro.documents.hudson import (
     spectral,
     tables,
 )
+from repro.documents.hudson.errata import CHECKS
 from repro.documents.hudson.parameters import Parameters
-from repro.documents.hudson.recovery import CHECKS
 from repro.documents.hudson.runs import CASES
 from repro.exhibits import Document, Exhibit, Tolerance
 

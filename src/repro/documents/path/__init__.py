@@ -1,7 +1,5 @@
 """Peters and Marmorek (1997): one Ricker framework for the competing models of Snake River chinook."""
 
-from collections.abc import Iterator
-
 from repro.documents.path.decision import (
     choice_table,
     futures_figure,
@@ -11,7 +9,7 @@ from repro.documents.path.decision import (
     summary_tables,
 )
 from repro.documents.path.definitions import sign_table, table_2
-from repro.documents.path.errata import CHECKS
+from repro.documents.path.document import DOCUMENT as DOCUMENT
 from repro.documents.path.forms import (
     adjusted_terms_figure,
     equivalence_claims,
@@ -39,7 +37,6 @@ from repro.documents.path.scores import (
 )
 from repro.documents.path.simulation import simulate_panel
 from repro.documents.path.study import comparison_figure, comparison_table, fit_models, panel_figure
-from repro.exhibits import Document, Exhibit, Tolerance
 
 __all__ = [
     "HYPOTHESES",
@@ -80,26 +77,3 @@ __all__ = [
     "table_3",
     "within_region_figure",
 ]
-
-
-def _exhibits(parameters: Parameters) -> Iterator[Exhibit]:
-    regression = memo_regression()
-    yield from (sign_table(), table_1(), gap_table(), score_claims(), table_2(), table_3())
-    yield equivalence_claims(simulate_panel(parameters.seed, parameters.noise))
-    yield from (*regression_tables(regression), offset_claims(regression))
-
-
-DOCUMENT = Document(
-    name="path",
-    citation="Peters and Marmorek (1997)",
-    parameters=Parameters,
-    exhibits=_exhibits,
-    tolerance=Tolerance(
-        "Within one unit of the last digit, because the prose cuts digits off and a difference of "
-        "two rounded scores can be out by one; or within 2.2e-8, the rounding of the "
-        "least precise figure that we start from.",
-        relative=2.2e-8,
-        last_digits=1,
-    ),
-    checks=CHECKS,
-)

@@ -1,14 +1,13 @@
 """Christensen, Kirk and Goodyear (1982): SRVAL, the program behind the Hudson testimony.
 
-`run_deck` runs a card deck from `repro.readers.read_deck`, or the guide's own `sample_deck()`.
+The program itself is `repro.srval`.
 """
 
-from collections.abc import Iterator
-
+from repro.documents.srval.document import DOCUMENT as DOCUMENT
 from repro.documents.srval.layout_tables import table_2_1, table_2_2, table_4_1
-from repro.documents.srval.parameters import Parameters, chosen_run
-from repro.documents.srval.program import DeckRun, run_deck, sample_deck
-from repro.documents.srval.recovery import CHECKS, table_7_trials
+from repro.documents.srval.parameters import Parameters as Parameters
+from repro.documents.srval.parameters import chosen_run
+from repro.documents.srval.recovery import table_7_trials
 from repro.documents.srval.report import (
     estimates_figure,
     methods_table,
@@ -16,9 +15,10 @@ from repro.documents.srval.report import (
     settings_table,
     summary_table,
 )
+from repro.documents.srval.sample import sample_deck
 from repro.documents.srval.structure import figure_3_1, subroutine_table
 from repro.documents.srval.text import deck_claims, output_claims
-from repro.exhibits import Document, Exhibit, Tolerance
+from repro.srval.program import DeckRun, run_deck
 
 __all__ = [
     "DeckRun",
@@ -39,18 +39,3 @@ __all__ = [
     "table_4_1",
     "table_7_trials",
 ]
-
-
-def _exhibits(parameters: Parameters) -> Iterator[Exhibit]:
-    yield from (table_2_1(), table_2_2(), deck_claims(), figure_3_1(), table_4_1())
-    yield output_claims()
-
-
-DOCUMENT = Document(
-    name="srval",
-    citation="Christensen, Kirk and Goodyear (1982)",
-    parameters=Parameters,
-    exhibits=_exhibits,
-    tolerance=Tolerance("None: the guide prints counts, positions and inputs, which must match exactly."),
-    checks=CHECKS,
-)

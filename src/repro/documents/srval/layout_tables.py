@@ -5,11 +5,11 @@ from itertools import accumulate
 
 import pandas as pd
 
-from repro.documents.srval.program import sample_deck
-from repro.documents.srval.records import FIT_RECORD
+from repro.documents.srval.sample import sample_deck
 from repro.exhibits import Table, as_input, remark
-from repro.readers.deck import Card, Deck, cards_read, locate
-from repro.readers.deck_layout import UNREAD
+from repro.srval.deck import Card, Deck, cards_read, locate
+from repro.srval.layout import UNREAD
+from repro.srval.records import FIT_RECORD
 
 LAST_LOST_CARD = 63
 FLOW_1954_CARD = 141

@@ -5,9 +5,11 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from repro import exhibits
-from repro.documents.srval.program import DeckRun, run_deck, sample_deck
+from repro.documents.srval.sample import sample_deck
 from repro.errors import held_warnings
-from repro.readers.deck import Deck, read_deck
+from repro.readers.deck import read_deck
+from repro.srval.deck import Deck
+from repro.srval.program import DeckRun, run_deck
 
 
 class Parameters(exhibits.Parameters):

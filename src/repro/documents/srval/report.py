@@ -6,9 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from repro.documents.srval.program import DeckRun
-from repro.documents.srval.settings import column
-from repro.documents.srval.summaries import (
+from repro.errors import unknown_name
+from repro.exhibits import Exhibit, Figure, Table
+from repro.plots.ricker import log_alpha_axis, plot_fit
+from repro.plots.style import BLACK, OURS, VERMILION
+from repro.srval.deck import Deck
+from repro.srval.program import DeckRun
+from repro.srval.settings import column
+from repro.srval.summaries import (
     QUANTITIES,
     by_replicate,
     negative_beta,
@@ -17,11 +22,6 @@ from repro.documents.srval.summaries import (
     summary,
     true_beta,
 )
-from repro.errors import unknown_name
-from repro.exhibits import Exhibit, Figure, Table
-from repro.plots.ricker import log_alpha_axis, plot_fit
-from repro.plots.style import BLACK, OURS, VERMILION
-from repro.readers.deck import Deck
 
 if TYPE_CHECKING:
     import matplotlib.figure

@@ -17,7 +17,7 @@ SUBROUTINES = {
     "GGU11": ("Draws uniform random numbers", "numpy.random.default_rng"),
     "RAND1": ("The generator under both", "Unavailable: its constants are only in the listing"),
     "BLSQ": ("Solves a linear regression", "repro.ricker.fit_ricker"),
-    "STAT": ("Means, SDs and coefficients of variation", "repro.documents.srval.DeckRun.cv"),
+    "STAT": ("Means, SDs and coefficients of variation", "repro.srval.DeckRun.cv"),
     "TABLE": ("Prints the tables of estimates", "repro.documents.srval.summary_table"),
     "DOPLT": ("Draws one plot a page", "repro.plots.ricker.plot_fit"),
     "GPHBGN": ("Opens a page of plots", "matplotlib.figure.Figure"),
@@ -28,14 +28,14 @@ SUBROUTINES = {
     "ASIGN": ("Keeps the results of each fit", "repro.ricker.RickerFits"),
     "LSTSQ": ("Runs both fits and tests them", "repro.ricker.Estimates.beta_p"),
     "LSTSQ1": ("Takes logarithms and fits one model", "repro.ricker.fit_ricker"),
-    "OVWRTE": ("Puts real data in the first replicate", "repro.documents.srval.settings.real_series"),
+    "OVWRTE": ("Puts real data in the first replicate", "repro.srval.settings.real_series"),
     "TEST": ("Replaces the random numbers by a fixed cycle", "Unavailable: the cycle is not printed"),
     "DOPLT1": ("Draws many plots a page", "repro.documents.srval.report.replicate_figure"),
     "GPHSET": ("Draws one of those plots", "repro.plots.ricker.plot_fit"),
     "SPMTSC": ("Makes stock and recruit indices by the matrix", "repro.ricker.matrix_methods"),
     "BLITZ": ("Estimates α after a prior estimate of β", "Unavailable: the technique is not defined"),
     "MED": ("Finds a median, for the summaries", "pandas.DataFrame.median"),
-    "PUNCH": ("Writes the 80-column records", "repro.documents.srval.DeckRun.records"),
+    "PUNCH": ("Writes the 80-column records", "repro.srval.DeckRun.records"),
 }
 
 STEPS = (

@@ -1,10 +1,11 @@
 """The numbers in the guide's prose."""
 
-from repro.documents.srval.program import run_deck, sample_deck
-from repro.documents.srval.summaries import yearly_records
+from repro.documents.srval.sample import sample_deck
 from repro.exhibits import Table, as_input, as_unavailable, claims, remark
-from repro.readers.deck import locate
 from repro.ricker.life_history import STRIPED_BASS
+from repro.srval.deck import locate
+from repro.srval.program import run_deck
+from repro.srval.summaries import yearly_records
 
 
 def output_claims() -> Table:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure as Sheet
 
 from repro.exhibits import Exhibit, Figure, Table
 from repro.plots.vpa import plot_influence, plot_residuals, plot_retrospective, plot_stock, plot_survey_fit
-from repro.stock.assessment import INPUTS, QUANTITIES, RunsAnalysis, VpaAnalysis
+from repro.stock.labels import INPUTS, QUANTITIES
 from repro.vpa import Influence, Retrospective
 from repro.vpa.perturbation import BY_AGE
 from repro.vpa.rho import RHO_DEFINITIONS
@@ -30,8 +30,7 @@ _FORMULAS = (
 )
 
 
-def exhibits(analysis: VpaAnalysis) -> Iterator[Exhibit]:
-    retro, definition = analysis.retrospective, analysis.rho_definition
+def exhibits(retro: Retrospective, definition: str, influence: Influence | None) -> Iterator[Exhibit]:
     fit, surveys = retro.base, retro.stock.surveys
     yield Figure(
         "Stock",
@@ -69,8 +68,8 @@ def exhibits(analysis: VpaAnalysis) -> Iterator[Exhibit]:
         alt="Bubbles of residuals by year and age, for each survey.",
         size=_size_of_bubbles([survey.index.shape[1] for survey in surveys]),
     )
-    if analysis.influence is not None:
-        yield from influence_exhibits(retro, analysis.influence)
+    if influence is not None:
+        yield from influence_exhibits(retro, influence)
     yield from fitted_tables(retro)
 
 
@@ -149,7 +148,7 @@ def fitted_tables(retro: Retrospective) -> Iterator[Table]:
     )
 
 
-def exhibits_of_runs(analysis: RunsAnalysis) -> Iterator[Exhibit]:
-    rhos = pd.Series(analysis.rho).rename_axis("Definition").to_frame("Rho")
+def exhibits_of_runs(runs: pd.DataFrame, rho: dict[str, float]) -> Iterator[Exhibit]:
+    rhos = pd.Series(rho).rename_axis("Definition").to_frame("Rho")
     yield Table("Rho", "Mohn's rho in three definitions.", rhos, digits=7, notes=[_FORMULAS])
-    yield Table("Runs", "The runs as they were read.", analysis.runs.rename_axis("Year"))
+    yield Table("Runs", "The runs as they were read.", runs.rename_axis("Year"))

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from repro.exhibits import Exhibit, Figure, Table
-from repro.forecast import METHODS
+from repro.forecast import METHODS, RunForecast
 from repro.plots.forecast import plot_ranking, plot_run_forecast
-from repro.stock.brood import ForecastAnalysis, blend
+from repro.stock.labels import blend
 
 __all__: list[str] = []
 
@@ -29,8 +29,8 @@ _SCORES_NOTE = (
 )
 
 
-def exhibits(analysis: ForecastAnalysis) -> Iterator[Exhibit]:
-    run, limits = analysis.run, f"{100 * analysis.run.confidence:g}% limits"
+def exhibits(run: RunForecast) -> Iterator[Exhibit]:
+    limits = f"{100 * run.confidence:g}% limits"
     ages = run.ages.set_index("age").rename_axis("Age")
     by_age = ages[["brood_year", *_LIMITS]].assign(Methods=ages["weights"].map(blend))
     by_age.loc["Total"] = [None, run.total, run.lower, run.upper, ""]

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure as Sheet
 
 from repro.exhibits import Exhibit, Figure, Table
 from repro.plots.ricker import plot_fit, plot_plausibility, plot_series
-from repro.stock.cpue import LEVEL, RickerAnalysis
+from repro.ricker import Method, Plausibility
 
 __all__: list[str] = []
 
@@ -37,8 +38,36 @@ _RANGE_COLUMNS = {
 _DIGITS: dict[str, int | str] = {"α": 2, "β": ".2e", "γ": ".2e", "r²": 2, "p of β": 3, "p of γ": 3}
 
 
-def exhibits(analysis: RickerAnalysis) -> Iterator[Exhibit]:
-    series, fits, plausibility = analysis.series, analysis.fits.rename_axis("Method"), analysis.plausibility
+def exhibits(
+    series: pd.DataFrame,
+    methods: tuple[Method, ...],
+    fits: pd.DataFrame,
+    plausibility: Plausibility,
+    level: float,
+) -> Iterator[Exhibit]:
+    fits = fits.rename_axis("Method")
+
+    def draw_each_method(sheet: Sheet, *, test: bool) -> None:
+        count = len(methods)
+        grid = sheet.subplots(math.ceil(count / 4), 4, squeeze=False).ravel()
+        entries: dict[str, Artist] = {}
+        for axes, method, fit in zip(grid, methods, fits.itertuples(), strict=False):
+            if test:
+                plot_plausibility(axes, plausibility, method.code, level)
+                axes.set_xticks([1, 3, 10, 30], ["1", "3", "10", "30"])
+            else:
+                plot_fit(axes, series["cpue"], method, fit.alpha, fit.beta)
+                axes.locator_params(nbins=3)
+            handles, labels = axes.get_legend_handles_labels()
+            labels = ["This series" if label.startswith("Real series") else label for label in labels]
+            entries |= dict(zip(labels, handles, strict=True))
+            sheet.supxlabel(axes.get_xlabel())
+            sheet.supylabel(axes.get_ylabel())
+            axes.set(xlabel="", ylabel="", title=f"{method.code}: α = {fit.alpha:.3g}")
+        for axes in grid[count:]:
+            axes.remove()
+        sheet.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=3)
+
     yield Figure(
         "Series",
         "The CPUE as it was read, in the units of the file.",
@@ -63,7 +92,7 @@ def exhibits(analysis: RickerAnalysis) -> Iterator[Exhibit]:
     yield Figure(
         "Curves",
         "Each method's pairs of stock and recruits, with its fitted curve.",
-        lambda sheet: _draw_each_method(sheet, analysis, test=False),
+        lambda sheet: draw_each_method(sheet, test=False),
         alt="A panel for each method: recruit index against stock index, with a dashed Ricker curve.",
         size=size,
     )
@@ -71,38 +100,16 @@ def exhibits(analysis: RickerAnalysis) -> Iterator[Exhibit]:
         "Test",
         "What each method estimates from simulated stocks of known α, against what it estimates from this "
         "series. Where the band is flat, the estimate says little about the truth.",
-        lambda sheet: _draw_each_method(sheet, analysis, test=True),
+        lambda sheet: draw_each_method(sheet, test=True),
         alt="A panel for each method: a band of estimated alpha against true alpha, crossed by the real "
         "estimate.",
         size=size,
     )
     yield Table(
         "Plausible alphas",
-        f"The lowest and highest true α that each method does not reject at {1 - LEVEL:.0%}, and the lasting "
+        f"The lowest and highest true α that each method does not reject at {1 - level:.0%}, and the lasting "
         "extra mortality, 1 − 1/α, that a stock with that α can bear.",
-        plausibility.interval(LEVEL).rename(columns=_RANGE_COLUMNS).rename_axis("Method"),
+        plausibility.interval(level).rename(columns=_RANGE_COLUMNS).rename_axis("Method"),
         digits=dict(zip(_RANGE_COLUMNS.values(), (2, "g", "g", ".0%", ".0%"), strict=True)),
         notes=[f"No α above {plausibility.alphas[-1]:g} was tried. A blank means that every α was rejected."],
     )
-
-
-def _draw_each_method(sheet: Sheet, analysis: RickerAnalysis, *, test: bool) -> None:
-    count = len(analysis.methods)
-    grid = sheet.subplots(math.ceil(count / 4), 4, squeeze=False).ravel()
-    entries: dict[str, Artist] = {}
-    for axes, method, fit in zip(grid, analysis.methods, analysis.fits.itertuples(), strict=False):
-        if test:
-            plot_plausibility(axes, analysis.plausibility, method.code, LEVEL)
-            axes.set_xticks([1, 3, 10, 30], ["1", "3", "10", "30"])
-        else:
-            plot_fit(axes, analysis.series["cpue"], method, fit.alpha, fit.beta)
-            axes.locator_params(nbins=3)
-        handles, labels = axes.get_legend_handles_labels()
-        labels = ["This series" if label.startswith("Real series") else label for label in labels]
-        entries |= dict(zip(labels, handles, strict=True))
-        sheet.supxlabel(axes.get_xlabel())
-        sheet.supylabel(axes.get_ylabel())
-        axes.set(xlabel="", ylabel="", title=f"{method.code}: α = {fit.alpha:.3g}")
-    for axes in grid[count:]:
-        axes.remove()
-    sheet.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=3)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from repro.exhibits import Exhibit, Figure, Table
-from repro.multistock import Fit
+from repro.multistock import Comparison, Fit, Panel
 from repro.plots.multistock import (
     MOST_PANELS,
     plot_coverage,
@@ -12,7 +12,6 @@ from repro.plots.multistock import (
     plot_stock_recruit,
     plot_year_effects,
 )
-from repro.stock.panel import MultistockAnalysis
 
 __all__: list[str] = []
 
@@ -28,8 +27,8 @@ _SCORES = {
 _ESTIMATES = {"estimate": "Estimate", "standard_error": "SE", "lower": "Lower 95%", "upper": "Upper 95%"}
 
 
-def exhibits(analysis: MultistockAnalysis) -> Iterator[Exhibit]:
-    panel, comparison, best = analysis.panel, analysis.comparison, analysis.comparison.best
+def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
+    best = comparison.best
     shown = min(len(panel.stocks), MOST_PANELS)
     yield Figure(
         "Panel",

@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from repro.errors import InputError
-from repro.readers.deck import Deck, locate, refusal, unread_data_cards
-from repro.readers.deck_layout import FIRST_MATRIX_METHOD
-from repro.readers.text import counted, warn
+from repro.errors import InputError, warn
+from repro.phrases import counted
 from repro.ricker import LifeHistory, Method, RickerModel, matrix_methods
+from repro.srval.deck import Deck, locate, refusal, unread_data_cards
+from repro.srval.layout import FIRST_MATRIX_METHOD
 
 # The guide gives these one value and leaves their meaning to a listing that our copy lacks.
 ONLY_VALUES = {"AMEAN": 0, "SGMS": 0, "IFPR": 1, "IRNO": 1, "NPR": 0}

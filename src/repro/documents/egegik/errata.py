@@ -8,13 +8,13 @@ import numpy as np
 from repro.exhibits.digits import as_decimal, last_digit
 from repro.printed import Printed
 
-from ..combined import work_through
-from ..counts import BROOD_YEARS, ESCAPEMENT, MAJOR_AGES
-from ..estimators import AGE_CONFIDENCE, series_lognormal_variance, t_value
-from ..parameters import Parameters
-from ..sheet import Place, Sheets
-from ..tables import NUMBERS
-from .slips import WORKING, listed_cells, ours
+from .combined import work_through
+from .counts import BROOD_YEARS, ESCAPEMENT, MAJOR_AGES
+from .estimators import AGE_CONFIDENCE, series_lognormal_variance, t_value
+from .parameters import Parameters
+from .recovery.slips import WORKING, listed_cells, ours
+from .sheet import Place, Sheets
+from .tables import NUMBERS
 
 Check = Callable[[Printed], bool]
 # A replay must come five times nearer the print than the chapter's tolerance asks.

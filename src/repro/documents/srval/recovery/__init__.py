@@ -1,16 +1,15 @@
-"""The printed deck against the testimony's Table 7, and the checks of the guide's errata."""
+"""The printed deck against the testimony's Table 7."""
 
 import functools
-from collections import Counter
-from collections.abc import Callable
 
 import pandas as pd
 
-from repro.documents.srval.program import run_deck, sample_deck
+from repro.documents.srval.sample import sample_deck
 from repro.exhibits import Table
 from repro.printed import Printed, last_digit
-from repro.readers.deck import Deck, locate
 from repro.ricker.life_history import STRIPED_BASS
+from repro.srval.deck import Deck, locate
+from repro.srval.program import run_deck
 
 FLOW_OF_1976 = 25234  # the last line of the testimony's Table 6
 WRONG_YEARS = (1962, 1964, 1972)
@@ -64,7 +63,7 @@ def table_7_matches(changes: Changes = ()) -> tuple[int, int]:
     )
 
 
-def _as_printed(printed: Printed, array: str, year: int) -> Changes:
+def as_printed(printed: Printed, array: str, year: int) -> Changes:
     deck = _table_7_decks()[0]
     index = year - int(deck["YEAR(1)"]) + 1
     card = printed.cells("Table 2-1")[str(locate(deck, f"YEAR({index})")[0]), "Values"]
@@ -74,8 +73,8 @@ def _as_printed(printed: Printed, array: str, year: int) -> Changes:
 def table_7_trials() -> Table:
     """How much of the testimony's Table 7 each reading of the deck gives."""
     printed = Printed("srval")
-    wrong = {year: _as_printed(printed, "FY", year) for year in WRONG_YEARS}
-    flow = _as_printed(printed, "FL", 1954)
+    wrong = {year: as_printed(printed, "FY", year) for year in WRONG_YEARS}
+    flow = as_printed(printed, "FL", 1954)
     plain, later_flow, longer_life = _table_7_decks()
     plain, longer_life = (
         deck.replace({"FI(2)": 0, "SVR(3)": deck["SVR(4)"]}, NMIN=1) for deck in (plain, longer_life)
@@ -96,28 +95,3 @@ def table_7_trials() -> Table:
             "has a survival of 0.60 and ages 3-11."
         ],
     )
-
-
-def _spoils_table_7(year: int, printed: Printed) -> bool:
-    matched, total = table_7_matches()
-    return matched == total and table_7_matches(_as_printed(printed, "FY", year))[0] < total / 2
-
-
-def _codes_repeat(printed: Printed) -> bool:
-    """Each listed code is shared by two methods, so that their records could not be told apart."""
-    deck, cards = sample_deck(), printed.cells("Table 2-1")
-    codes = {number: cards.get((str(locate(deck, f"PTC({number})")[0]), "Values")) for number in range(1, 13)}
-    uses = Counter(codes.values())
-    return all(uses[codes[number]] > 1 for number in (5, 6, 7))
-
-
-def _extra_card_is_outside_its_group(printed: Printed) -> bool:
-    first, last = map(int, printed.cells("Table 2-2")["Lag method 3", "Card"].split("-"))
-    return not first <= printed.number("Text: deck", "The extra card of lag method 3") <= last
-
-
-CHECKS: dict[str, Callable[[Printed], bool]] = {
-    **{f"cpue-{year}": functools.partial(_spoils_table_7, year) for year in WRONG_YEARS},
-    "method-codes": _codes_repeat,
-    "extra-card": _extra_card_is_outside_its_group,
-}

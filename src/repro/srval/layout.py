@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from repro.readers.deck_fields import DIGITS, Field
+from repro.srval.fields import DIGITS, Field
 
 __all__: list[str] = []
 

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.documents.srval.records import fit_records
-from repro.documents.srval.settings import methods_of, model_of, real_series, seed_of
-from repro.errors import InputError
-from repro.paths import DATA
-from repro.readers.deck import Deck, refusal
-from repro.readers.text import counted, warn
+from repro.errors import InputError, warn
+from repro.phrases import counted
 from repro.ricker import RickerFits, Run, fit_ricker, simulate
+from repro.srval.deck import Deck, refusal
+from repro.srval.records import fit_records
+from repro.srval.settings import methods_of, model_of, real_series, seed_of
 
 LEAST_CV = 1e-3
 FLOW_COLUMNS = ["flow_alpha", "flow_beta", "flow_gamma", "flow_r2", "flow_beta_p", "flow_gamma_p"]
@@ -58,11 +57,6 @@ class DeckRun:
         return fit_records(self.deck, self.to_frame())
 
 
-def sample_deck() -> Deck:
-    """The guide's sample deck, with its lost cards rebuilt and its slips corrected."""
-    return Deck((DATA / "srval/sample.deck").read_text(encoding="utf-8"), "The sample deck")
-
-
 def run_deck(deck: Deck) -> DeckRun:
     """Simulate the population of a deck, and fit each replicate by each of its methods.
 
@@ -70,6 +64,7 @@ def run_deck(deck: Deck) -> DeckRun:
 
     Examples
     --------
+    >>> from repro.documents.srval import sample_deck
     >>> run = run_deck(sample_deck().replace(LAWFLG=1))
     >>> run.years, len(run.records())
     (3170, 1440)

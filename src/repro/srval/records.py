@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from fortranformat import FortranRecordWriter
 
-from repro.readers.deck import Deck
+from repro.srval.deck import Deck
 
 BETA_LEVEL, GAMMA_LEVEL = 0.05, 0.10
 SERIES_PER_CARD = 6  # the only number that gives the guide's five cards for 26 years

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from repro.documents.srval.program import DeckRun
-from repro.documents.srval.records import BETA_LEVEL, GAMMA_LEVEL, series_records
+from repro.srval.program import DeckRun
+from repro.srval.records import BETA_LEVEL, GAMMA_LEVEL, series_records
 
 
 class Quantity(NamedTuple):

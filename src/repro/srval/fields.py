@@ -7,8 +7,8 @@ from numbers import Real
 
 import numpy as np
 
-from repro.errors import InputError
-from repro.readers.text import quoted, warn
+from repro.errors import InputError, warn
+from repro.phrases import quoted
 
 __all__: list[str] = []
 

@@ -1,0 +1,15 @@
+"""Words that an analysis and its report share."""
+
+__all__: list[str] = []
+
+QUANTITIES = {"ssb": "SSB", "fbar": "Fbar", "abundance": "abundance"}
+INPUTS = {
+    "catch": "catch",
+    "natural_mortality": "natural mortality",
+    "catchability": "catchability",
+    "case_weight": "case weight",
+}
+
+
+def blend(weights: dict[str, float]) -> str:
+    return ", ".join(f"{method} {weight:.0%}" for method, weight in weights.items())
