@@ -16,8 +16,13 @@ parts:
             file: book/hudson-appendix-c
           - title: "D: all the Runs"
             file: book/hudson-appendix-d
+          - title: How far does it hold?
+            file: book/sensitivity-hudson
       - title: The SRVAL program
         file: book/srval
+        sections:
+          - title: How far does it hold?
+            file: book/sensitivity-srval
       - title: Egegik sockeye
         file: book/egegik
         sections:
@@ -25,6 +30,8 @@ parts:
             file: book/egegik-estimators
           - title: Scoring and averaging
             file: book/egegik-averages
+          - title: How far does it hold?
+            file: book/sensitivity-egegik
       - title: Gulf of Maine herring
         file: book/herring
         sections:
@@ -36,8 +43,13 @@ parts:
             file: book/herring-open-points
           - title: The printed output
             file: book/herring-output
+          - title: How far does it hold?
+            file: book/sensitivity-herring
       - title: Snake River chinook
         file: book/path
+        sections:
+          - title: How far does it hold?
+            file: book/sensitivity-path
   - caption: The verdicts
     chapters:
       - file: book/concordance
@@ -45,6 +57,8 @@ parts:
   - caption: The methods
     chapters:
       - file: book/your-own-data
+        sections:
+          - file: book/your-own-vpa
       - file: book/library
   - caption: Back matter
     chapters:

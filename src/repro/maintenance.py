@@ -27,7 +27,7 @@ def refresh_notebook(path: Path) -> None:
     nbformat.write(notebook, path)
     for number, (cell, run) in enumerate(zip(notebook.cells, execute(path).cells, strict=True)):
         cell.id = f"cell-{number}"
-        cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        cell.metadata = {key: cell.metadata[key] for key in ("rests_on", "tags") if key in cell.metadata}
         if cell.cell_type == "code":
             cell.execution_count, cell.outputs = run.execution_count, run.outputs
         for output in cell.get("outputs", ()):

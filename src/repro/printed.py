@@ -2,6 +2,7 @@
 
 import csv
 import functools
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -36,6 +37,18 @@ class Printed:
 
     def __init__(self, document: str) -> None:
         self.folder = DATA / document / "printed"
+        self._corrections: dict[str, dict[tuple[str, str], str]] = {}
+
+    def corrected(self, cells: Mapping[tuple[str, str, str], str]) -> "Printed":
+        """The print as it would be with other text in these (exhibit, row, column) cells."""
+        other = Printed(self.folder.parent.name)
+        for (label, row, column), text in cells.items():
+            other._corrections.setdefault(slug(label), {})[row, column] = text
+        return other
+
+    def _cells(self, label: str) -> dict[tuple[str, str], str]:
+        cells, corrections = _read(self._path(label)), self._corrections.get(slug(label))
+        return cells | corrections if corrections else cells
 
     def _path(self, label: str) -> Path:
         return self.folder / f"{slug(label)}.csv"
@@ -48,15 +61,15 @@ class Printed:
 
     def cells(self, label: str) -> dict[tuple[str, str], str]:
         """The text of every cell that is not blank."""
-        return {place: text for place, text in _read(self._path(label)).items() if text}
+        return {place: text for place, text in self._cells(label).items() if text}
 
     def number(self, label: str, row: object, column: object = "value") -> float:
-        return float(_read(self._path(label))[str(row), str(column)])
+        return float(self._cells(label)[str(row), str(column)])
 
     def text(self, label: str) -> pd.DataFrame:
         """The table as text, with text labels; blank cells are empty strings."""
         rows: dict[str, dict[str, str]] = {}
-        for (row, column), text in _read(self._path(label)).items():
+        for (row, column), text in self._cells(label).items():
             rows.setdefault(row, {})[column] = text
         return pd.DataFrame.from_dict(rows, orient="index")
 

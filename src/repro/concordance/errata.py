@@ -18,6 +18,7 @@ class Erratum:
     corrected: str
     explanation: str
     shown: bool
+    kind: str = "slip"
 
 
 def checked_errata(document: Document, printed: Printed) -> list[Erratum]:

@@ -115,7 +115,7 @@ class Judge:
             return Verdict.ERRATUM, f"Erratum {erratum.id}: {erratum.explanation}"
         marks = [mark for mark in table.marks if mark.covers(*place)]
         for mark in marks:
-            if mark.kind != "remark":
+            if mark.kind in ("input", "unavailable"):
                 return Verdict(mark.kind), mark.note
         if agreement:
             return agreement, ""
@@ -123,7 +123,7 @@ class Judge:
             if _compare(text, replayed.get(place), (None, None), tolerance).verdict:
                 return Verdict.ERRATUM, _INHERITED + ", ".join(origins)
         outside = "Outside the envelope of our repeats." if None not in envelope else ""
-        return Verdict.UNEXPLAINED, " ".join(mark.note for mark in marks) or outside
+        return Verdict.UNEXPLAINED, " ".join(mark.note for mark in marks if mark.kind == "remark") or outside
 
 
 judge_of = functools.cache(Judge)

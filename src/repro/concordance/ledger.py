@@ -48,7 +48,7 @@ class Ledger:
 def ledger_of(document: Document) -> Ledger:
     judge = judge_of(document)
     labels, cells = [], []
-    for exhibit in document.exhibits(document.parameters()):
+    for exhibit in document.printed_exhibits():
         labels.append(exhibit.label)
         cells += judge.cells(exhibit)
     slugs = set(map(slug, labels))

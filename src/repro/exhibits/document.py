@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from repro.errors import unknown_name
 from repro.exhibits.exhibit import Exhibit, Table
+from repro.exhibits.findings import Assumption, Finding, Outcome
 from repro.exhibits.parameters import Parameters
 
 if TYPE_CHECKING:
@@ -30,14 +32,53 @@ class Replay:
     table: Table
 
 
+Maker = Callable[[Any], Exhibit | Iterable[Exhibit]]
+
+
 @dataclass(frozen=True, eq=False)
 class Document:
-    """`exhibits` yields every table and figure that the document prints, for given parameters."""
+    """Everything that the book, a rerun and the concordance need of one document.
+
+    exhibits: what the document prints, by label and in its order; each is a function of the parameters.
+        A series whose labels depend on them has a name, and a function that yields its members.
+    own_exhibits: the same for the tables and figures that we add.
+    checks, replays: what shows each erratum, and the cells that inherit one.
+    consequences: for each erratum that changes a result, gravest first, a sentence computed to say how much.
+    assumptions, key_figure: what the sensitivity page moves, and the label of the figure that it redraws.
+    glance: the label of the figure that the first page shows.
+    """
 
     name: str
     citation: str
     parameters: type[Parameters]
-    exhibits: Callable[[Any], Iterable[Exhibit]]
+    exhibits: Mapping[str, Maker] | Callable[[Any], Iterable[Exhibit]]
     tolerance: Tolerance
+    _: KW_ONLY
+    own_exhibits: Mapping[str, Maker] = field(default_factory=dict)
     checks: Mapping[str, Callable[[Printed], bool]] = field(default_factory=dict)
     replays: Callable[[Printed], Iterable[Replay]] | None = None
+    consequences: Mapping[str, Callable[[Printed], str]] = field(default_factory=dict)
+    findings: Sequence[Finding] = ()
+    assumptions: Sequence[Assumption] = ()
+    key_figure: str = ""
+    glance: str = ""
+
+    def fetch(self, name: str, parameters: Parameters | None = None) -> list[Exhibit]:
+        """The exhibit with this label, or the members of the series with this name."""
+        makers = {**({} if callable(self.exhibits) else self.exhibits), **self.own_exhibits}
+        if name not in makers:
+            raise unknown_name("exhibit", name, makers)
+        made = makers[name](parameters or self.parameters())
+        return [made] if isinstance(made, Exhibit) else list(made)
+
+    def printed_exhibits(self) -> Iterator[Exhibit]:
+        if callable(self.exhibits):
+            yield from self.exhibits(self.parameters())
+            return
+        for name in self.exhibits:
+            yield from self.fetch(name)
+
+    def outcomes(self, parameters: Parameters | None = None) -> dict[str, Outcome]:
+        """Every finding tested, by id."""
+        chosen = parameters or self.parameters()
+        return {finding.id: finding.outcome(chosen) for finding in self.findings}

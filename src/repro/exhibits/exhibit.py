@@ -14,10 +14,17 @@ import pandas as pd
 if TYPE_CHECKING:
     import matplotlib.figure
 
+MarkKind = Literal["input", "unavailable", "remark", "uncounted"]
+
 
 def slug(label: str) -> str:
     """'Table D-12' as 'table-d-12': the name of its printed file and the end of its anchor."""
     return "-".join(re.findall(r"[a-z0-9]+", label.lower()))
+
+
+def name_of(function: Callable[..., object]) -> str:
+    """For `made_by`, where the function that did the sums is not the one that builds the exhibit."""
+    return f"{function.__module__}.{function.__qualname__}"
 
 
 def _maker() -> str:
@@ -36,7 +43,7 @@ def _maker() -> str:
 class Mark:
     """A note on some cells of a table. `None` selects every row, column or cell."""
 
-    kind: Literal["input", "unavailable", "remark"]
+    kind: MarkKind
     note: str
     rows: frozenset[str] | None
     columns: frozenset[str] | None
@@ -56,7 +63,7 @@ def _labels(labels: Iterable[object] | None) -> frozenset[str] | None:
     return frozenset([labels] if isinstance(labels, str) else map(str, labels))
 
 
-def _marker(kind: Literal["input", "unavailable", "remark"]) -> Callable[..., Mark]:
+def _marker(kind: MarkKind) -> Callable[..., Mark]:
     def mark(
         note: str,
         *,
@@ -73,6 +80,7 @@ def _marker(kind: Literal["input", "unavailable", "remark"]) -> Callable[..., Ma
 as_input = _marker("input")  # copied in, reprinted, or spent to recover an input
 as_unavailable = _marker("unavailable")  # the note names what is missing
 remark = _marker("remark")  # what was tried on an unexplained cell; changes no verdict
+uncounted = _marker("uncounted")  # judged, but kept off the scoreboard: a repeat, a sample size, a sure zero
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,8 @@ from typing import Any
 from IPython.display import display
 
 from repro import documents
-from repro.exhibits import Document, Exhibit
+from repro.errors import unknown_name
+from repro.exhibits import Document, Exhibit, Outcome
 from repro.presentation.markup import STYLESHEET, Rendered
 from repro.presentation.render import render
 
@@ -49,13 +50,26 @@ class Chapter:
         """Whether any parameter differs from the document's. A rerun gives no verdicts."""
         return bool(self.parameters.model_dump() != self.document.parameters().model_dump())
 
-    def show(self, *exhibits: Exhibit) -> None:
-        """Show exhibits, with the print beside the tables."""
-        for exhibit in exhibits:
-            _display(render(exhibit, self.document.name, self.document, judged=not self.is_rerun))
+    def exhibit(self, label: str) -> Exhibit:
+        """One table or figure by its label, such as "Table 7". A table's `values` is a DataFrame."""
+        (exhibit,) = self.document.fetch(label, self.parameters)
+        return exhibit
+
+    def show(self, *exhibits: Exhibit | str) -> None:
+        """Show exhibits, given whole or by label, with the print beside the tables."""
+        for each in exhibits:
+            for exhibit in self.document.fetch(each, self.parameters) if isinstance(each, str) else [each]:
+                _display(render(exhibit, self.document.name, self.document, judged=not self.is_rerun))
+
+    def finding(self, name: str) -> Outcome:
+        """The `value` of one finding in this run, and whether it `holds`."""
+        findings = {finding.id: finding for finding in self.document.findings}
+        if name not in findings:
+            raise unknown_name("finding", name, findings)
+        return findings[name].outcome(self.parameters)
 
 
-def open_chapter(name: str, variables: Mapping[str, object]) -> Chapter:
+def open_chapter(name: str, variables: Mapping[str, object], *, page: str | None = None) -> Chapter:
     """Check a notebook's parameters. Call it with `globals()` straight after the parameters cell.
 
     Any other plain variable is taken for a misspelt parameter, which papermill would let pass.
