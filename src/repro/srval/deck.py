@@ -1,5 +1,6 @@
 """The card deck of SRVAL (Christensen, Kirk and Goodyear 1982): read, changed and written without loss."""
 
+import functools
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -173,7 +174,8 @@ def _located(name: str, number: int, slot: Slot, field: Field | None = None) -> 
         ) from None
 
 
-def _read_card(name: str, number: int, card: Card) -> dict[str, Value]:
+@functools.lru_cache(maxsize=2048)  # `replace` reads every card twice, and few of them change
+def _read_card(name: str, number: int, card: Card) -> Mapping[str, Value]:
     text, slot = card
     if not slot.fields:
         return {}

@@ -1,5 +1,6 @@
 """One fixed-column field of a FORTRAN card: reading it, and punching a value into it."""
 
+import functools
 import math
 import re
 from dataclasses import KW_ONLY, dataclass
@@ -35,11 +36,11 @@ class Field:
     above_low: bool = False
     required: bool = False
 
-    @property
+    @functools.cached_property
     def width(self) -> int:
         return 10 if self.format == DIGITS else int(self.format[1:].removesuffix(".0"))
 
-    @property
+    @functools.cached_property
     def last(self) -> int:
         return self.first + self.width - 1
 

@@ -1,13 +1,14 @@
-"""A check for each of the guide's slips."""
+"""A check for each fault in our copy of the guide, and what the wrong CPUE values would cost."""
 
 import functools
 from collections import Counter
 from collections.abc import Callable
 
 from repro.documents.srval.recovery import WRONG_YEARS, as_printed, table_7_matches
-from repro.documents.srval.sample import sample_deck
+from repro.documents.srval.sample import fertility, sample_deck
 from repro.printed import Printed
 from repro.srval.deck import locate
+from repro.srval.program import run_deck
 
 
 def _spoils_table_7(year: int, printed: Printed) -> bool:
@@ -28,8 +29,26 @@ def _extra_card_is_outside_its_group(printed: Printed) -> bool:
     return not first <= printed.number("Text: deck", "The extra card of lag method 3") <= last
 
 
+def _fertility_is_cut_short(printed: Printed) -> bool:
+    return 0.0005 < fertility(4) - printed.number("Text: deck", "Fertility at age 4") < 0.001
+
+
+def _cost_of_cpue(year: int, printed: Printed) -> str:
+    changes, real = as_printed(printed, "FY", year), sample_deck().replace(LAWFLG=1, NREP=1)
+    right, wrong = (
+        run_deck(deck).to_frame().loc[(1, "B"), "alpha"] for deck in (real, real.replace(dict(changes)))
+    )
+    matched, total = table_7_matches(changes)
+    return (
+        f"A deck typed with our copy's CPUE for {year} gives α = {wrong:.2f} by the five-year lag, not "
+        f"{right:.2f}, and {matched} of the {total} numbers of the testimony's Table 7."
+    )
+
+
 CHECKS: dict[str, Callable[[Printed], bool]] = {
     **{f"cpue-{year}": functools.partial(_spoils_table_7, year) for year in WRONG_YEARS},
     "method-codes": _codes_repeat,
     "extra-card": _extra_card_is_outside_its_group,
+    "fertility-age-4": _fertility_is_cut_short,
 }
+CONSEQUENCES = {f"cpue-{year}": functools.partial(_cost_of_cpue, year) for year in (1972, 1962, 1964)}

@@ -6,7 +6,7 @@ from itertools import accumulate
 import pandas as pd
 
 from repro.documents.srval.sample import sample_deck
-from repro.exhibits import Table, as_input, remark
+from repro.exhibits import Table, as_input, remark, uncounted
 from repro.srval.deck import Card, Deck, cards_read, locate
 from repro.srval.layout import UNREAD
 from repro.srval.records import FIT_RECORD
@@ -122,7 +122,7 @@ def table_2_1() -> Table:
         marks=[
             remark(
                 "The testimony's Table 6 has a flow of 17333. Both values give all of its Table 7, and both "
-                "give its SD of flow, so nothing decides between them.",
+                "give its SD of flow, so nothing decides between them. Our scan may have misread a 3.",
                 rows=[FLOW_1954_CARD],
             ),
             as_input("Copied into our deck.", rows=set(rows) - {FLOW_1954_CARD}),
@@ -160,6 +160,7 @@ def table_2_2() -> Table:
         rows.values(), pd.Index(list(rows), name="Variable"), ["Card", "Columns", "Format", "Meaning"]
     )
     fixed = [row for row, (cards, *_) in rows.items() if int(cards.partition("-")[0]) < LAST_LOST_CARD - 1]
+    repeats = values.index[values["Card"].duplicated()]
     return Table(
         "Table 2-2",
         "Where each variable stands in the sample deck. Format A is text, I a whole number and F a real "
@@ -168,6 +169,7 @@ def table_2_2() -> Table:
         marks=[
             as_input("The layout that our reader was written from.", columns=["Columns", "Format"]),
             as_input("Spent on rebuilding the lost cards.", rows=fixed, columns=["Card"]),
+            uncounted("On the same card as the row above.", rows=repeats, columns=["Card"]),
         ],
         notes=[
             "From card 62 on, the reader finds each card by following the counts on the cards before it.",
@@ -186,5 +188,8 @@ def table_4_1() -> Table:
         "Table 4-1",
         "The record of one fit. Its columns follow from the widths of the formats.",
         pd.DataFrame(rows.values(), pd.Index(list(rows), name="Variable"), ["Columns", "Format", "Meaning"]),
-        marks=[as_input("The format that our writer uses.", columns=["Format"])],
+        marks=[
+            as_input("The format that our writer uses.", columns=["Format"]),
+            as_input("Follows from the formats alone.", columns=["Columns"]),
+        ],
     )

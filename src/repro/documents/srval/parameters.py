@@ -1,5 +1,6 @@
-"""What a reader may change."""
+"""What a reader may change, and the Run that follows from it."""
 
+import functools
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -7,7 +8,6 @@ from pydantic import Field, model_validator
 from repro import exhibits
 from repro.documents.srval.sample import sample_deck
 from repro.errors import held_warnings
-from repro.readers.deck import read_deck
 from repro.srval.deck import Deck
 from repro.srval.program import DeckRun, run_deck
 
@@ -20,26 +20,58 @@ class Parameters(exhibits.Parameters):
     seed: int | None = Field(
         None, ge=0, le=999_999_999, description="Replaces the deck's random seeds; none keeps them."
     )
+    survival_noise: float = Field(
+        1.0, ge=0, le=2, description="Multiplies the deck's SD of log first-year survival (SIGMA)."
+    )
+    cpue_noise: float = Field(
+        1.0, ge=0, le=2, description="Multiplies the deck's SD of the error in CPUE (SGMC)."
+    )
+    replicates: int | None = Field(
+        None, ge=1, le=120, description="Series to simulate; none keeps the deck's own, 120 in the sample."
+    )
 
     @model_validator(mode="after")
-    def _own_deck_runs(self) -> Self:
-        if self.deck is not None:
+    def _changed_deck_runs(self) -> Self:
+        if self.deck is not None or (self.survival_noise, self.cpue_noise) != (1, 1):
             chosen_run(self)
         return self
 
 
+def _given_deck(path: str | None) -> Deck:
+    if path is None:
+        return sample_deck()
+    from repro.readers.deck import read_deck  # the readers are slow to import
+
+    return read_deck(path)
+
+
 def chosen_deck(parameters: Parameters) -> Deck:
-    """The reader's deck or the sample, with the chapter's alpha and seed punched in."""
-    deck = sample_deck() if parameters.deck is None else read_deck(parameters.deck)
+    """The reader's deck or the sample, with the chapter's parameters punched in."""
+    deck = _given_deck(parameters.deck)
+    changes: dict[str, object] = {}
     if parameters.alpha not in (None, deck["ALPHA"]):
-        deck = deck.replace(ALPHA=parameters.alpha, SAC="-")  # the old letter stood for the old alpha
+        changes |= {"ALPHA": parameters.alpha, "SAC": "-"}  # the old letter stood for the old alpha
     if parameters.seed is not None:
-        deck = deck.replace(NSEED1=parameters.seed, NSEED2=10**9)  # ten digits, so never like the first
-    return deck
+        changes |= {"NSEED1": parameters.seed, "NSEED2": 10**9}  # ten digits, so never like the first
+    if parameters.replicates is not None:
+        changes["NREP"] = parameters.replicates
+    for variable, factor in {"SIGMA": parameters.survival_noise, "SGMC": parameters.cpue_noise}.items():
+        if factor != 1:
+            changes[variable] = round(deck[variable] * factor, 4)  # as many decimals as the field holds
+    return deck.replace(changes) if changes else deck
 
 
-def chosen_run(parameters: Parameters) -> tuple[DeckRun, list[str]]:
-    """The Run of the chapter's deck, and the warnings that it gave."""
+@functools.lru_cache(maxsize=8)
+def _run(text: str, name: str) -> tuple[DeckRun, list[str]]:
     with held_warnings() as cautions:
-        run = run_deck(chosen_deck(parameters))
+        run = run_deck(Deck(text, name))
     return run, cautions
+
+
+def chosen_run(parameters: Parameters, **changes: object) -> tuple[DeckRun, list[str]]:
+    """The Run of the chapter's deck, with any further `changes` punched in, and the warnings that it gave."""
+    with held_warnings() as cautions:
+        deck = chosen_deck(parameters)
+        deck = deck.replace(changes) if changes else deck
+    run, later = _run(str(deck), deck.name)
+    return run, cautions + later

@@ -8,7 +8,6 @@ import pandas as pd
 
 from repro.errors import unknown_name
 from repro.exhibits import Exhibit, Figure, Table
-from repro.plots.ricker import log_alpha_axis, plot_fit
 from repro.plots.style import BLACK, OURS, VERMILION
 from repro.srval.deck import Deck
 from repro.srval.program import DeckRun
@@ -171,6 +170,8 @@ def estimates_figure(run: DeckRun) -> Figure:
     """Every estimate of alpha, against the true one."""
 
     def draw(sheet: "matplotlib.figure.Figure") -> None:
+        from repro.plots.ricker import log_alpha_axis
+
         axes, estimates = sheet.subplots(), simulated(run, "alpha")
         estimates = estimates.where(np.isfinite(estimates) & (estimates > 0))
         places = np.arange(estimates.shape[1])
@@ -206,6 +207,8 @@ def replicate_figure(run: DeckRun, number: int) -> Figure:
     rows = -(-len(methods) // columns)
 
     def draw(sheet: "matplotlib.figure.Figure") -> None:
+        from repro.plots.ricker import plot_fit
+
         for index, method in enumerate(methods):
             axes = sheet.add_subplot(rows, columns, index + 1)
             alpha, beta = fitted.alpha[number - 1, index], fitted.beta[number - 1, index]

@@ -1,33 +1,34 @@
 """The numbers in the guide's prose."""
 
-from repro.documents.srval.sample import sample_deck
-from repro.exhibits import Table, as_input, as_unavailable, claims, remark
-from repro.ricker.life_history import STRIPED_BASS
+from repro.documents.srval.sample import fertility, sample_deck
+from repro.exhibits import Table, as_input, as_unavailable, claims, uncounted
 from repro.srval.deck import locate
-from repro.srval.program import run_deck
+from repro.srval.program import DeckRun, run_deck
 from repro.srval.summaries import yearly_records
 
 
-def output_claims() -> Table:
-    """What Sections 3.1 and 4 say of the sample's output."""
-    run = run_deck(sample_deck())
-    fits, yearly = len(run.records()), len(yearly_records(run))
+def output_claims(run: DeckRun | None = None) -> Table:
+    """What Sections 3.1 and 4 say of the sample's output, counted in its Run or in another."""
+    run = run or run_deck(sample_deck())
+    records = run.records()
+    fits, yearly = len(records), len(yearly_records(run))
     spent = {"Records of yearly values": yearly, "Records in all": yearly + fits}
     pages = "Pages of prior estimates of β"
     return claims(
         "output",
-        "What the sample deck gives.",
+        "The size of the Run, beside what the guide says of its sample.",
         {
             "True α": run.deck["ALPHA"],
             "Years simulated": run.years,
             "Records of fits": fits,
             **spent,
-            "Columns in a record": max(map(len, run.records())),
+            "Columns in a record": max(map(len, records)),
             pages: None,
         },
         marks=[
             as_input("Spent on rebuilding card 9.", rows=["True α"]),
             as_input("Spent on inferring that a record holds six yearly values.", rows=list(spent)),
+            as_input("Follows from the formats of Table 4-1 alone.", rows=["Columns in a record"]),
             as_unavailable("The guide names the technique and does not define it.", rows=[pages]),
         ],
     )
@@ -46,12 +47,11 @@ def deck_claims() -> Table:
         "The extra card of lag method 3": locate(deck, "LGR(2,3)")[0],
     }
     for age in range(deck["NMIN"] + 1, deck["NMAX"] + 1):
-        mature, eggs, _, _ = STRIPED_BASS[age - 1]
-        values[f"Fertility at age {age}"] = mature * eggs / 100_000
-    cut = "Cutting 0.4606 short gives the print, but the values for ages 5 and 8 were rounded up."
+        values[f"Fertility at age {age}"] = fertility(age)
+    spans = [claim for claim in values if claim.startswith("Cards")]
     return claims(
         "deck",
         "Card numbers, and card 136 recomputed from the testimony's Table 8 (100,000 eggs per female).",
         values,
-        marks=[remark(cut, rows=["Fertility at age 4"])],
+        marks=[uncounted("Table 2-2 gives these cards too.", rows=spans)],
     )

@@ -4,10 +4,9 @@ import functools
 
 import pandas as pd
 
-from repro.documents.srval.sample import sample_deck
+from repro.documents.srval.sample import fertility, sample_deck
 from repro.exhibits import Table
 from repro.printed import Printed, last_digit
-from repro.ricker.life_history import STRIPED_BASS
 from repro.srval.deck import Deck, locate
 from repro.srval.program import run_deck
 
@@ -22,8 +21,7 @@ def _table_7_decks() -> tuple[Deck, Deck, Deck]:
     deck = sample_deck().replace(LAWFLG=1, NREP=1)
     flows = [*(deck[f"FL({year})"] for year in range(2, deck["NSIM"] + 1)), FLOW_OF_1976]
     later_flow = deck.replace({f"FL({year})": flow for year, flow in enumerate(flows, start=1)}, NSPMT=0)
-    mature, eggs, _, _ = STRIPED_BASS[11 - 1]
-    longer_life = {f"SVR({age})": 0.6 for age in range(4, 12)} | {"FI(11)": mature * eggs / 100_000}
+    longer_life = {f"SVR({age})": 0.6 for age in range(4, 12)} | {"FI(11)": fertility(11)}
     return deck, later_flow, deck.replace(longer_life, NMAX=11, NLAG=0)
 
 
@@ -35,7 +33,7 @@ def _table_7_values(plain: Deck, later_flow: Deck, longer_life: Deck) -> dict[tu
         (later_flow, "next flow", 0),
         (longer_life, "flow", 0.6),
     ):
-        for code, fit in run_deck(deck).to_frame().loc[1].iterrows():
+        for code, fit in run_deck(deck).to_frame().loc[1].to_dict("index").items():
             row = f"{code} ({survival:.2f})" if code in "XYZ" else code
             values[row, "α"], values[row, "r²"] = fit["alpha"], fit["r2"]
             values[row, f"α, {flow}"], values[row, f"r², {flow}"] = fit["flow_alpha"], fit["flow_r2"]
@@ -70,6 +68,11 @@ def as_printed(printed: Printed, array: str, year: int) -> Changes:
     return ((f"{array}({index})", float(card.split()[1 if array == "FY" else 2])),)
 
 
+def matches_as_scanned() -> list[int]:
+    """The numbers of Table 7 that are left by each CPUE value on which our copy of the guide differs."""
+    return [table_7_matches(as_printed(Printed("srval"), "FY", year))[0] for year in WRONG_YEARS]
+
+
 def table_7_trials() -> Table:
     """How much of the testimony's Table 7 each reading of the deck gives."""
     printed = Printed("srval")
@@ -92,6 +95,7 @@ def table_7_trials() -> Table:
         pd.DataFrame(rows.values(), pd.Index(list(rows), name="Deck"), ["Matched", "Of"]),
         notes=[
             "Table 7 takes three decks: the sample, one with each flow moved up a year, and one whose matrix "
-            "has a survival of 0.60 and ages 3-11."
+            "has a survival of 0.60 and ages 3-11. The later flow and both ranges of ages were picked by "
+            "comparing with Table 7."
         ],
     )
