@@ -7,7 +7,7 @@ from repro.documents.egegik.counts import observed_runs, read_brood_cells
 from repro.documents.egegik.recovery.brood import recover, starting_counts
 from repro.documents.egegik.recovery.direct import Count
 from repro.documents.egegik.recovery.jacks import jack_years
-from repro.documents.egegik.spent import AGE_TARGETS, TOTAL_TARGETS, YOUNG_TARGETS
+from repro.documents.egegik.recovery.spent import AGE_TARGETS, TOTAL_TARGETS, YOUNG_TARGETS
 from repro.printed import Printed
 
 PRINTED = Printed("egegik")

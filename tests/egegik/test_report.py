@@ -138,7 +138,7 @@ def test_appendix_b_approaches_finneys_estimator():
 @pytest.mark.filterwarnings("error")
 def test_every_parameter_acts_and_its_extremes_work(changes):
     parameters = egegik.Parameters(replicates=100, **changes)
-    assert len(list(egegik.DOCUMENT.exhibits(parameters))) == len(NUMBERS) + 4 + 3
+    assert len([make(parameters) for make in egegik.DOCUMENT.exhibits.values()]) == len(NUMBERS) + 4 + 3
     final = egegik.table(67, parameters).values
     assert final.notna().all(axis=None)
     assert final.loc["1981", "Upper"] != egegik.table(67).values.loc["1981", "Upper"]

@@ -40,12 +40,12 @@ def work_through(parameters: Parameters, slips: Mapping[Place, float] | None = N
     sheets, results = Sheets(slips), results_of(parameters)
     fill_single(sheets, results)
     for k, age in enumerate(MAJOR_AGES):
-        _rvf(sheets, results, k, age)
-        _variances(sheets, results, k, age)
-        _three_way_averages(sheets, results, k, age)
-        _correlations(sheets, results, k, age)
-        _two_way_average(sheets, results, k, age)
-    _runs(sheets, results)
+        fill_rvf(sheets, results, k, age)
+        fill_variances(sheets, results, k, age)
+        fill_three_way_averages(sheets, results, k, age)
+        fill_correlations(sheets, results, k, age)
+        fill_two_way_average(sheets, results, k, age)
+    fill_runs(sheets, results)
     return sheets
 
 
@@ -53,15 +53,17 @@ def estimates_of(sheets: Sheets, method: str, age: str) -> Array:
     return sheets[FORECAST_TABLE[method, age]]["Estimate"]
 
 
-def record_weights(rvf: Array, estimates: Array) -> Array:
+def record_weights(rvf: Array, estimates: Array, parameters: Parameters) -> Array:
     """Weights from each method's RVF up to the year before. The axes are methods, then years."""
     before = np.concatenate([np.full_like(rvf[:, :1], np.nan), rvf[:, :-1]], axis=1)
     offered = np.isfinite(estimates)
+    if parameters.weights == "equal":
+        return offered / offered.sum(axis=0)
     weights = forecast.rvf_weights(np.where(offered, before, np.nan)) * offered
     return weights / weights.sum(axis=0)
 
 
-def _rvf(sheets: Sheets, results: Results, k: int, age: str) -> None:
+def fill_rvf(sheets: Sheets, results: Results, k: int, age: str) -> None:
     sheet = sheets.start(45 + k, results.estimators.broods(age), "Last brood year")
     observed = sheet.slipped("Observed", results.observed(age))
     for method in methods_for(age):
@@ -69,7 +71,7 @@ def _rvf(sheets: Sheets, results: Results, k: int, age: str) -> None:
         sheet.enter(NAMES[method], forecast.running_rvf(errors) / RVF_UNIT[age])
 
 
-def _variances(sheets: Sheets, results: Results, k: int, age: str) -> None:
+def fill_variances(sheets: Sheets, results: Results, k: int, age: str) -> None:
     sheet = sheets.start(62 + k, results.estimators.broods(age))
     label, unit = CURVE_VARIANCE[age]
     curve = sheets[15][label][np.isin(sheets[15].rows, sheet.rows)] * unit
@@ -79,9 +81,11 @@ def _variances(sheets: Sheets, results: Results, k: int, age: str) -> None:
         sheet.enter(f"{NAMES[method]} variance", variance / VARIANCE_UNIT[age])
 
 
-def _weights(sheets: Sheets, k: int, estimates: Mapping[str, Array]) -> Array:
-    rvf = np.array([sheets[45 + k][NAMES[method]] for method in estimates])
-    return record_weights(rvf, np.array(list(estimates.values())))
+def average_of(sheets: Sheets, k: int, members: Mapping[str, Array], parameters: Parameters) -> Array:
+    """Equation 10 of the report, for the forecasts of the k-th major age by each method."""
+    rvf = np.array([sheets[45 + k][NAMES[method]] for method in members])
+    estimates = np.array(list(members.values()))
+    return np.nansum(record_weights(rvf, estimates, parameters) * estimates, axis=0)
 
 
 def _customary(sheets: Sheets, results: Results, age: str) -> dict[str, Array]:
@@ -94,7 +98,7 @@ def _customary(sheets: Sheets, results: Results, age: str) -> dict[str, Array]:
     return series | ({"RTD": results.by_share} if age == "6(3)" else {})
 
 
-def _three_way_averages(sheets: Sheets, results: Results, k: int, age: str) -> None:
+def fill_three_way_averages(sheets: Sheets, results: Results, k: int, age: str) -> None:
     methods = [
         "spawner_recruit",
         "regression",
@@ -106,12 +110,12 @@ def _three_way_averages(sheets: Sheets, results: Results, k: int, age: str) -> N
         members["to_date_mean_ratio"][0] = np.nan
     averages = {
         "Plain": np.nanmean(list(_customary(sheets, results, age).values()), axis=0),
-        "Weighted": np.nansum(_weights(sheets, k, members) * np.array(list(members.values())), axis=0),
+        "Weighted": average_of(sheets, k, members, results.estimators.parameters),
     }
     compare(sheets, results, 50 + k, age, averages, 0)
 
 
-def _correlations(sheets: Sheets, results: Results, k: int, age: str) -> None:
+def fill_correlations(sheets: Sheets, results: Results, k: int, age: str) -> None:
     customary = _customary(sheets, results, age)
     sheet = sheets.start(54 + k, customary, "Series")
     series = {"Observed": sheet.slipped("Observed", results.observed(age), results.estimators.broods(age))}
@@ -129,18 +133,19 @@ def _correlations(sheets: Sheets, results: Results, k: int, age: str) -> None:
         sheet.enter(name, [np.nan] * column + below)
 
 
-def _two_way_average(sheets: Sheets, results: Results, k: int, age: str) -> None:
-    methods = ("spawner_recruit", results.estimators.parameters.partners[k])
+def fill_two_way_average(sheets: Sheets, results: Results, k: int, age: str) -> None:
+    parameters = results.estimators.parameters
+    methods = ("spawner_recruit", parameters.partners[k])
     members = {method: estimates_of(sheets, method, age) for method in methods}
     estimates = np.array(list(members.values()))
     rvf = np.array([sheets[45 + k][NAMES[method]] for method in methods])
     variances = np.array([sheets[62 + k][f"{NAMES[method]} variance"] for method in methods])
-    average = independent_average(estimates, variances, record_weights(rvf, estimates))
+    average = independent_average(estimates, variances, record_weights(rvf, estimates, parameters))
     variance = average.variance
     if results.estimators.as_reported:
         # The authors took this variance from their tables, to two decimals.
         variance = independent_average(
-            estimates, variances.round(2), record_weights(rvf.round(2), estimates)
+            estimates, variances.round(2), record_weights(rvf.round(2), estimates, parameters)
         ).variance
     sheet = sheets.start(58 + k, results.estimators.broods(age))
     sheet.enter("Observed", results.observed(age))
@@ -165,7 +170,7 @@ def run_limits(parameters: Parameters, estimate: Array, sd: Array) -> tuple[Arra
     return np.maximum(estimate - margin, 0.0), estimate + margin
 
 
-def _runs(sheets: Sheets, results: Results) -> None:
+def fill_runs(sheets: Sheets, results: Results) -> None:
     parameters = results.estimators.parameters
     sheet = sheets.start(66, parameters.run_years, "Run year")
     runs = observed_runs()

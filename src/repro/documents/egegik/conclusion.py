@@ -11,10 +11,11 @@ import pandas as pd
 from repro import forecast
 from repro.exhibits import Figure, Table
 
-from .combined import estimates_of, record_weights
+from .combined import average_of, estimates_of
 from .counts import MAJOR_AGES, Array, brood_table, observed_runs
 from .parameters import Parameters
-from .single import NAMES, methods_for
+from .sheet import ABSOLUTE_SUM, SUM, Sheets
+from .single import methods_for
 from .tables import sheets_of
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ AVERAGES = {
 SIGNED, ABSOLUTE, RMSE = "Sum of % errors", "Sum of absolute % errors", "RMSE (millions)"
 
 
-def _scores(estimates: pd.Series) -> dict[str, float]:
+def run_scores(estimates: pd.Series) -> dict[str, float]:
     errors = (estimates - observed_runs()).dropna()
     percent = (100 * errors / observed_runs()).dropna()
     return {
@@ -39,16 +40,25 @@ def _scores(estimates: pd.Series) -> dict[str, float]:
     }
 
 
-def _averages(parameters: Parameters) -> pd.DataFrame:
+def ages_with_smaller_errors(sheets: Sheets, first: int, better: str, worse: str) -> int:
+    """In how many of the four tables from `first` both sums of errors are smaller for `better`."""
+    return sum(
+        all(
+            abs(sums[row, f"{better} % error"]) < abs(sums[row, f"{worse} % error"])
+            for row in (SUM, ABSOLUTE_SUM)
+        )
+        for sums in (sheets[first + k].footer for k in range(len(MAJOR_AGES)))
+    )
+
+
+def run_averages(parameters: Parameters) -> pd.DataFrame:
     sheet = sheets_of(parameters)[66]
     runs = pd.DataFrame({label: sheet[name] for name, label in AVERAGES.items()}, parameters.run_years)
     return runs.loc[observed_runs().index[0] :]
 
 
 def _without_hindsight(parameters: Parameters) -> pd.DataFrame:
-    whole = brood_table()
-    first = parameters.first_brood_year
-    table = forecast.BroodTable(whole.returns.loc[first:], whole.escapement, whole.totals.loc[first:])
+    table = brood_table(parameters.first_brood_year)
     rows = forecast.forecast_run(table, parameters.run_years[-1], ages=MAJOR_AGES, min_years=6).hindcasts
     return rows[rows["age"] == "total"].pivot(index="run_year", columns="method", values="estimate")
 
@@ -57,11 +67,11 @@ def scoreboard(parameters: Parameters) -> Table:
     """The three averages under both sets of conventions, beside two forecasts that use no hindsight."""
     rows: dict[str, dict[str, float]] = {}
     for conventions in ("report", "corrected"):
-        averages = _averages(parameters.model_copy(update={"conventions": conventions}))
-        rows |= {f"{label} ({conventions})": _scores(averages[label]) for label in averages}
+        averages = run_averages(parameters.but(conventions=conventions))
+        rows |= {f"{label} ({conventions})": run_scores(averages[label]) for label in averages}
     live = _without_hindsight(parameters).reindex(averages.index)
-    rows["Partners chosen year by year"] = _scores(live["combined"])
-    rows["Same as last year’s four ages"] = _scores(live["naive"])
+    rows["Partners chosen year by year"] = run_scores(live["combined"])
+    rows["Same as last year’s four ages"] = run_scores(live["naive"])
     return Table(
         "Run forecasts compared",
         "Errors of each forecast of the run, with the authors' slips removed. “Report” keeps their "
@@ -71,10 +81,28 @@ def scoreboard(parameters: Parameters) -> Table:
     )
 
 
+def weights_table(parameters: Parameters) -> Table:
+    """What the weights gain, apart from what the choice of members gains."""
+    scores = {}
+    for name, weights in (("Equal", "equal"), ("By record", "rvf")):
+        averages = run_averages(parameters.but(weights=weights))
+        scores[name] = [run_scores(averages[AVERAGES[each]])[RMSE] for each in ("Two linear", "One linear")]
+    members = pd.Index(["Curve, regression and mean ratio", "Curve and its partner"], name="Members")
+    return Table(
+        "Equal weights and the record",
+        "Root mean square error of the run forecast (millions of fish), for the same members under each kind "
+        "of weights.",
+        pd.DataFrame(scores, members),
+        digits=2,
+    )
+
+
 def error_figure(parameters: Parameters) -> Figure:
     """Each year's percent error of the two weighted averages, and their signed sums without that year."""
-    averages = _averages(parameters).iloc[:, 1:]
+    averages = run_averages(parameters).iloc[:, 1:]
     errors = 100 * (averages.div(observed_runs().loc[averages.index], axis=0) - 1)
+    recommended = errors.iloc[:, -1]
+    worst = recommended.abs().idxmax()
 
     def draw(sheet: matplotlib.figure.Figure) -> None:
         from repro.plots.style import BLACK, BLUE, ORANGE
@@ -95,9 +123,8 @@ def error_figure(parameters: Parameters) -> Figure:
         "year left out in turn; the bar nearer zero wins.",
         draw,
         alt=(
-            "Paired bars by run year. With the report's settings one overforecast, in 1973, offsets a "
-            "string of underforecasts by the recommended average; without that year the other average "
-            "wins."
+            f"Paired bars by run year. The recommended average errs most in {worst}, by "
+            f"{recommended[worst]:+.0f}%; its other errors add up to {recommended.drop(worst).sum():+.0f}."
         ),
         size=(7.0, 4.6),
     )
@@ -108,21 +135,25 @@ def partner_choices(parameters: Parameters) -> pd.DataFrame:
     sheets = sheets_of(parameters)
 
     def average(k: int, age: str, partner: str) -> Array:
-        pair = ("spawner_recruit", partner)
-        estimates = np.array([estimates_of(sheets, method, age) for method in pair])
-        rvf = np.array([sheets[45 + k][NAMES[method]] for method in pair])
-        return np.nansum(record_weights(rvf, estimates) * estimates, axis=0)
+        members = {method: estimates_of(sheets, method, age) for method in ("spawner_recruit", partner)}
+        return average_of(sheets, k, members, parameters)
 
     options = [
         {name: average(k, age, name) for name in methods_for(age)[1:]} for k, age in enumerate(MAJOR_AGES)
     ]
     scores = {
-        choice: _scores(
+        choice: run_scores(
             pd.Series(sum(options[k][name] for k, name in enumerate(choice)), parameters.run_years)
         )
         for choice in product(*options)
     }
     return pd.DataFrame(scores).T.rename_axis(MAJOR_AGES)
+
+
+def held_runs(parameters: Parameters) -> pd.Series:
+    """Whether each observed run lies inside the interval of Table 67."""
+    limits = sheets_of(parameters)[67].to_frame().rename(index=int).loc[observed_runs().index[0] :]
+    return observed_runs().loc[limits.index].between(limits["Lower"], limits["Upper"])
 
 
 def run_figure(parameters: Parameters) -> Figure:
@@ -142,8 +173,8 @@ def run_figure(parameters: Parameters) -> Figure:
         "The recommended forecast of each Egegik run, its interval, and the run that came.",
         draw,
         alt=(
-            "A forecast, an interval and an observed run for each year to 1981. The runs grow through the "
-            "late 1970s, and the intervals are about as tall as the runs themselves."
+            f"A forecast, an interval and an observed run for each year from {runs.index[0]} to 1981. "
+            f"The interval holds {held_runs(parameters).sum()} of {len(held_runs(parameters))} runs."
         ),
         size=(7.0, 3.6),
     )

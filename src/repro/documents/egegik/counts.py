@@ -57,10 +57,9 @@ def with_count(counts: Counts, age: str, year: int, value: float) -> Counts:
     return {**counts, age: np.where(year == BROOD_YEARS, value, counts[age])}
 
 
-def brood_table() -> BroodTable:
-    """The recovered table of brood years 1957-1977, ready for `repro.forecast`."""
+def brood_table(first_brood_year: int = 1957) -> BroodTable:
+    """The recovered table of the brood years up to 1977, ready for `repro.forecast`."""
     counts = recovered_counts()
     returns = pd.DataFrame({age: counts[age] for age in NAMED_AGES}, BROOD_YEARS)
-    return BroodTable(
-        returns, read_escapement().loc[BROOD_YEARS[0] :], pd.Series(total_return(counts), BROOD_YEARS)
-    )
+    totals = pd.Series(total_return(counts), BROOD_YEARS)
+    return BroodTable(*(each.loc[first_brood_year:] for each in (returns, read_escapement(), totals)))

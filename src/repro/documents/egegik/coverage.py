@@ -60,7 +60,7 @@ def _run_outcomes(estimators: Estimators, forecasts: dict[tuple[str, str], Colum
         estimates = np.array([curve["Estimate"].T, linear["Estimate"].T])
         rvf = np.array([forecast.running_rvf(each - observed[age]) for each in estimates])
         variances = np.array([curve["Variance"].T, linear["SD"].T ** 2])
-        averages.append(independent_average(estimates, variances, record_weights(rvf, estimates)))
+        averages.append(independent_average(estimates, variances, record_weights(rvf, estimates, parameters)))
     total, run = sum_predictions(averages), sum(observed.values())
     estimate, run = total.estimate.T, np.transpose(run)
     summed = _held(run, *run_limits(parameters, estimate, total.standard_deviation.T))
@@ -92,7 +92,7 @@ def outcomes(counts: Counts, parameters: Parameters) -> dict[str, Array]:
 @cached
 def _coverage(parameters: Parameters) -> tuple[pd.DataFrame, float]:
     rng = np.random.default_rng(parameters.seed)
-    both = {name: parameters.model_copy(update={"conventions": name}) for name in ("report", "corrected")}
+    both = {name: parameters.but(conventions=name) for name in ("report", "corrected")}
     shares: dict[str, list[pd.DataFrame]] = {name: [] for name in both}
     for start in range(0, parameters.replicates, BATCH):
         counts = simulate_counts(min(BATCH, parameters.replicates - start), rng)

@@ -1,26 +1,38 @@
 """The report as the concordance sees it."""
 
-from collections.abc import Iterator
+from functools import partial
 
-from repro.exhibits import Document, Exhibit, Tolerance
+from repro.exhibits import Assumption, Document, Maker, Tolerance
 
-from . import figures, tables, text
+from . import conclusion, figures, provenance, tables, text
+from .coverage import coverage_table
 from .errata import CHECKS
+from .findings import FINDINGS
+from .monte_carlo import model_comparison
 from .parameters import Parameters
 from .recovery.slips import replays
 
-
-def exhibits(parameters: Parameters) -> Iterator[Exhibit]:
-    yield from (tables.table(number, parameters) for number in tables.NUMBERS)
-    yield from map(figures.figure, figures.NUMBERS)
-    yield from (text.text_claims(part, parameters) for part in text.PARTS)
-
+EXHIBITS: dict[str, Maker] = {
+    **{f"Table {number}": partial(tables.table, number) for number in tables.NUMBERS},
+    **{f"Figure {number}": partial(figures.figure, number) for number in figures.NUMBERS},
+    **{f"Text: {part}": partial(text.text_claims, part) for part in text.PARTS},
+}
+OWN_EXHIBITS: dict[str, Maker] = {
+    "Brood table": lambda _: provenance.recovered_table(),
+    "Origin of each count": lambda _: provenance.provenance_table(),
+    "Forecasts and runs": conclusion.run_figure,
+    "Run forecasts compared": conclusion.scoreboard,
+    "Equal weights and the record": conclusion.weights_table,
+    "What the signed sum hides": conclusion.error_figure,
+    "Coverage of the intervals": coverage_table,
+    "Models I, II and III": model_comparison,
+}
 
 DOCUMENT = Document(
     name="egegik",
     citation="Brannian, Mathisen and McCaughran (1982)",
     parameters=Parameters,
-    exhibits=exhibits,
+    exhibits=EXHIBITS,
     tolerance=Tolerance(
         "Within 0.5%: the brood table is recovered from rounded print, and the authors rounded as they "
         "worked.",
@@ -28,4 +40,12 @@ DOCUMENT = Document(
     ),
     checks=CHECKS,
     replays=replays,
+    own_exhibits=OWN_EXHIBITS,
+    findings=FINDINGS,
+    assumptions=(
+        Assumption("first_brood_year", "First brood year fitted", (1957, 1958, 1959, 1960, 1961)),
+        Assumption("shortest_span", "Broods in hand at the first hindcast", (6, 7, 8, 10, 12)),
+    ),
+    key_figure="Forecasts and runs",
+    glance="Forecasts and runs",
 )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from repro.errors import unknown_name
-from repro.exhibits import Figure
+from repro.exhibits import Figure, name_of
 
 from .counts import MAJOR_AGES, NAMED_AGES, SIBLING, TOTAL_AGE, brood_table
+from .parameters import Parameters
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -16,7 +18,7 @@ FORECAST_YEAR = 1982
 NUMBERS = ("1", "2", "3", "4")
 
 
-def _draw_components(sheet: matplotlib.figure.Figure) -> None:
+def draw_components(sheet: matplotlib.figure.Figure) -> None:
     from repro.plots.style import BLACK, BLUE, GREY, VERMILION
 
     ax = sheet.subplots()
@@ -46,16 +48,17 @@ def _draw_components(sheet: matplotlib.figure.Figure) -> None:
     ax.set(xlabel="Year of return", ylabel="Brood year")
 
 
-def _draw_curve(sheet: matplotlib.figure.Figure) -> None:
+def draw_curve(parameters: Parameters, sheet: matplotlib.figure.Figure) -> None:
     from repro.plots.forecast import plot_spawner_recruit
 
-    plot_spawner_recruit(sheet.subplots(), brood_table())
+    table = brood_table(parameters.first_brood_year)
+    plot_spawner_recruit(sheet.subplots(), table, confidence=parameters.confidence)
 
 
-def _draw_siblings(sheet: matplotlib.figure.Figure) -> None:
+def draw_siblings(parameters: Parameters, sheet: matplotlib.figure.Figure) -> None:
     from repro.plots.forecast import plot_siblings
 
-    table = brood_table()
+    table = brood_table(parameters.first_brood_year)
     for letter, ax, age in zip("ABCD", sheet.subplots(2, 2).flat, MAJOR_AGES, strict=True):
         plot_siblings(ax, table, age)
         ax.set_title(letter, loc="left")
@@ -63,8 +66,10 @@ def _draw_siblings(sheet: matplotlib.figure.Figure) -> None:
             ax.get_legend().remove()
 
 
-def figure(number: int | str) -> Figure:
-    """One of the report's figures, 1 to 4. They show the data, which no parameter changes."""
+def figure(number: int | str, parameters: Parameters | None = None) -> Figure:
+    """One of the report's figures, 1 to 4."""
+    parameters = parameters or Parameters()
+    first = parameters.first_brood_year
     match str(number):
         case "1":
             return Figure(
@@ -75,35 +80,38 @@ def figure(number: int | str) -> Figure:
                 "Figure 2",
                 "What is known and what is forecast for the run of 1982. Filled boxes are forecast; each "
                 "arrow comes from the sibling age that was counted the year before.",
-                _draw_components,
+                draw_components,
                 alt=(
                     "Three rows for broods 1976, 1977 and 1978. In 1982 they return as 6(3), as 5(2) and "
                     "5(3), and as 4(2); each has an arrow from an age that returned in 1981."
                 ),
                 size=(7.0, 3.0),
+                made_by=name_of(draw_components),
             )
         case "3":
+            totals = brood_table(first).totals.dropna()
             return Figure(
                 "Figure 3",
-                "Total return against escapement for broods 1957-1975, most labelled by year. The curve and "
-                "its band are our addition.",
-                _draw_curve,
+                f"Total return against escapement for broods {first}-1975, most labelled by year. The curve "
+                "and its band are our addition.",
+                partial(draw_curve, parameters),
                 alt=(
-                    "Nineteen broods, all above the replacement line and widely scattered. The 1960 "
-                    "brood, with the largest escapement and by far the largest return, bends the fitted "
-                    "curve upward."
+                    f"{len(totals)} broods scattered about a fitted curve. The largest return, "
+                    f"{totals.max() / 1e6:.1f} million, is that of the {totals.idxmax()} brood."
                 ),
+                made_by=name_of(draw_curve),
             )
         case "4":
             return Figure(
                 "Figure 4",
-                "Each major age against its sibling of the year before, broods 1957-1977. The lines, "
-                "fitted to all broods, are our addition.",
-                _draw_siblings,
+                f"Each major age against its sibling of the year before, broods {first}-1977. The lines, "
+                "fitted to all these broods, are our addition.",
+                partial(draw_siblings, parameters),
                 alt=(
-                    "Four scatter plots. In each, most broods crowd near the origin and two or three "
-                    "large ones set the slope. In the two panels with jacks, many broods have none."
+                    "Four scatter plots, each with a regression line and a line through the origin. In the "
+                    "two panels with jacks, several broods have none."
                 ),
                 size=(7.0, 5.6),
+                made_by=name_of(draw_siblings),
             )
     raise unknown_name("figure", str(number), NUMBERS)

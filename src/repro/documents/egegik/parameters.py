@@ -35,6 +35,10 @@ class Parameters(exhibits.Parameters):
         max_length=4,
         description="The estimator averaged with the spawner-recruit curve for 4(2), 5(2), 5(3) and 6(3).",
     )
+    weights: Literal["rvf", "equal"] = Field(
+        default="rvf",
+        description="How the members of an average are weighted: by 1/RVF, their record so far, or equally.",
+    )
     conventions: Literal["report", "corrected"] = Field(
         default="report",
         description="The authors' working conventions, or the textbook formulas in their place.",
@@ -57,6 +61,9 @@ class Parameters(exhibits.Parameters):
                 "The return to date forecasts only 6(3), so it can only be the last of the partners"
             )
         return self
+
+    def but(self, **changes: object) -> Self:
+        return self.model_copy(update=changes)
 
     @property
     def run_years(self) -> range:

@@ -95,9 +95,9 @@ def compare(
 
 
 def fill_single(sheets: Sheets, results: Results) -> None:
-    _curves(sheets, results)
+    fill_curves(sheets, results)
     for method, age in FORECAST_TABLE:
-        _forecasts(sheets, results, method, age)
+        fill_forecasts(sheets, results, method, age)
 
     def estimates(age: str, methods: Mapping[str, str]) -> Columns:
         return {name: sheets[FORECAST_TABLE[method, age]]["Estimate"] for name, method in methods.items()}
@@ -105,24 +105,24 @@ def fill_single(sheets: Sheets, results: Results) -> None:
     for k, age in enumerate(MAJOR_AGES):
         curves = estimates(age, {"Apportioned": "apportioned", "By age": "spawner_recruit"})
         compare(sheets, results, 11 + k, age, curves, 1)
-        _regression(sheets, results, 16 + k, age)
+        fill_regression(sheets, results, 16 + k, age)
         ratios = estimates(age, {"Mean ratio": "mean_ratio", "Ratio of means": "ratio_of_means"})
         compare(sheets, results, 36 + k, age, ratios, 1)
         with_error = {f"λ = {ratio}": results.ludwig_walters[age, ratio] for ratio in VARIANCE_RATIOS}
         compare(sheets, results, f"C{k + 1}", age, with_error, 1)
     to_date = {"Mean ratio": "to_date_mean_ratio", "Ratio of means": "to_date_ratio_of_means"}
     compare(sheets, results, 43, "6(3)", estimates("6(3)", to_date), 1)
-    _by_brood(sheets, results)
+    fill_by_brood(sheets, results)
     sheet = sheets.start(40, results.estimators.broods("6(3)"))
     for name, method in to_date.items():
         for label, column in ((name, "Ratio"), (f"{name} SE", "SE"), (f"{name} n", "n")):
             sheet.enter(label, results.forecasts[method, "6(3)"][column])
-    _whole_series(sheets, results, 24, "5(2)")
-    _whole_series(sheets, results, 25, "6(3)")
-    _sibling_correlations(sheets, results)
+    fill_whole_series(sheets, results, 24, "5(2)")
+    fill_whole_series(sheets, results, 25, "6(3)")
+    fill_sibling_correlations(sheets, results)
 
 
-def _curves(sheets: Sheets, results: Results) -> None:
+def fill_curves(sheets: Sheets, results: Results) -> None:
     first, sixth = (sheets.start(number, results.last_broods, "Last brood year") for number in (1, 6))
     first.enter("R²", results.curves["Total"])
     first.enter("S", results.curves["S"])
@@ -132,7 +132,7 @@ def _curves(sheets: Sheets, results: Results) -> None:
         sixth.enter(age, results.curves[age])
 
 
-def _forecasts(sheets: Sheets, results: Results, method: str, age: str) -> None:
+def fill_forecasts(sheets: Sheets, results: Results, method: str, age: str) -> None:
     sheet = sheets.start(FORECAST_TABLE[method, age], results.estimators.broods(age))
     columns = results.forecasts[method, age]
     estimate, upper, lower = sheet.enter("Estimate", columns["Estimate"]), columns["Upper"], columns["Lower"]
@@ -148,7 +148,7 @@ def _forecasts(sheets: Sheets, results: Results, method: str, age: str) -> None:
     sheet.enter("Outside", np.where(outside, "yes", ""))
 
 
-def _regression(sheets: Sheets, results: Results, number: int, age: str) -> None:
+def fill_regression(sheets: Sheets, results: Results, number: int, age: str) -> None:
     sheet, columns = (
         sheets.start(number, results.estimators.broods(age)),
         results.forecasts["regression", age],
@@ -163,7 +163,7 @@ def _regression(sheets: Sheets, results: Results, number: int, age: str) -> None
         sheet.enter(name, np.where(np.isnan(p), "", np.where(p < 0.05, "S", "NS")))
 
 
-def _by_brood(sheets: Sheets, results: Results) -> None:
+def fill_by_brood(sheets: Sheets, results: Results) -> None:
     """Tables 15, 26 and 31, which set the four ages side by side."""
     broods = results.estimators.broods
     years = np.arange(broods("6(3)")[0], broods("4(2)")[-1] + 1)
@@ -181,7 +181,7 @@ def _by_brood(sheets: Sheets, results: Results) -> None:
                 sheet.enter(f"{age} {name}", aligned(results.forecasts[method, age][column], age))
 
 
-def _whole_series(sheets: Sheets, results: Results, number: int, age: str) -> None:
+def fill_whole_series(sheets: Sheets, results: Results, number: int, age: str) -> None:
     """Tables 24 and 25: one regression over all complete broods, in thousands."""
     span = (results.estimators.parameters.first_brood_year <= BROOD_YEARS) & (
         BROOD_YEARS <= LAST_COMPLETE_BROOD
@@ -206,7 +206,7 @@ def correlation(first: Array, second: Array) -> float:
     return float(first @ second / np.sqrt((first @ first) * (second @ second)))
 
 
-def _sibling_correlations(sheets: Sheets, results: Results) -> None:
+def fill_sibling_correlations(sheets: Sheets, results: Results) -> None:
     sheet, counts = sheets.start(44, MAJOR_AGES, "Age"), results.estimators.counts
     for age in MAJOR_AGES:
         siblings, returns = counts[SIBLING[age]], counts[age]

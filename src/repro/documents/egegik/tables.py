@@ -1,23 +1,54 @@
 """The report's 71 tables as exhibits: our values, with the cells that do not count as agreement marked."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from repro.errors import unknown_name
-from repro.exhibits import Mark, Table, as_input, as_unavailable, remark
+from repro.exhibits import Mark, Table, as_input, as_unavailable, name_of, remark
 
+from . import combined, single
 from .captions import CAPTIONS, conventions_of
-from .circular import circular_cells
 from .combined import fill_criteria, work_through
+from .estimators import FORECAST_TABLE, Estimators
 from .parameters import Parameters
+from .recovery.circular import circular_cells
+from .recovery.spent import spent_cells
 from .sheet import Sheet, Sheets
 from .single import results_of
-from .spent import spent_cells
 
 NUMBERS = (*map(str, range(1, 68)), "C1", "C2", "C3", "C4")
 SECOND_REGRESSION = ["Two regressors", "Two regressors % error"]
+
+# The function that does the sums of each table. Most tables come in fours, one for each major age.
+_FOURS: dict[int, Callable[..., object]] = {
+    11: single.compare,
+    16: Estimators.regression,
+    36: single.compare,
+    45: combined.fill_rvf,
+    50: combined.fill_three_way_averages,
+    54: combined.fill_correlations,
+    58: combined.fill_two_way_average,
+    62: combined.fill_variances,
+}
+_MAKERS: dict[int | str, Callable[..., object]] = {
+    **{first + k: maker for first, maker in _FOURS.items() for k in range(4)},
+    **{number: getattr(Estimators, method) for (method, _), number in FORECAST_TABLE.items()},
+    **dict.fromkeys((1, 6), single.fill_curves),
+    **dict.fromkeys((24, 25), single.fill_whole_series),
+    **dict.fromkeys((66, 67), combined.fill_runs),
+    **dict.fromkeys(NUMBERS[-4:], Estimators.ludwig_walters),
+    15: Estimators.spawner_recruit,
+    26: Estimators.mean_ratio,
+    31: Estimators.ratio_of_means,
+    40: Estimators.to_date_ratio_of_means,
+    43: single.compare,
+    44: single.fill_sibling_correlations,
+    49: combined.fill_criteria,
+}
+MADE_BY = {str(number): name_of(maker) for number, maker in _MAKERS.items()}
+WEIGHTED = tuple(map(str, (*range(50, 54), *range(58, 62), 66, 67)))
 
 _AMPLIFIED = "Follows from the printed forecast; the subtraction magnifies its small difference from ours."
 _TABLE_8 = (
@@ -95,6 +126,15 @@ def table(number: int | str, parameters: Parameters | None = None) -> Table:
     if "Outside" in values and not values["Outside"].any():
         values = values.drop(columns="Outside")
     notes = list(conventions_of(number)) if parameters.conventions == "report" else []
+    if parameters.weights == "equal" and number in WEIGHTED:
+        notes.insert(0, "The weights of this run are equal, not in proportion to 1/RVF.")
     if number == "67":
         notes.insert(0, f"Confidence: {100 * parameters.confidence:g}%.")
-    return Table(f"Table {number}", CAPTIONS[number], values, marks=list(_marks(number, sheet)), notes=notes)
+    return Table(
+        f"Table {number}",
+        CAPTIONS[number],
+        values,
+        marks=list(_marks(number, sheet)),
+        notes=notes,
+        made_by=MADE_BY[number],
+    )

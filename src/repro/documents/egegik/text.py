@@ -8,6 +8,7 @@ from repro.errors import unknown_name
 from repro.exhibits import Table, as_input, as_unavailable, claims
 
 from .combined import ABBREVIATIONS
+from .conclusion import ages_with_smaller_errors
 from .counts import BROOD_YEARS, ESCAPEMENT, MAJOR_AGES, Array, total_return
 from .estimators import AGE_CONFIDENCE
 from .parameters import OLDEST_AGE, Parameters
@@ -18,15 +19,6 @@ from .tables import sheets_of
 FOUR = range(len(MAJOR_AGES))
 OUR_TESTS = "Where the text uses words, the test is ours, and was set with the tables in view."
 EXAMPLE_BROOD, EXAMPLE_RUN = 1970, 1975
-
-
-def _smaller_errors(sheets: Sheets, first: int, better: str, worse: str) -> bool:
-    return all(
-        abs(sheets[first + k].footer[row, f"{better} % error"])
-        < abs(sheets[first + k].footer[row, f"{worse} % error"])
-        for k in FOUR
-        for row in (SUM, ABSOLUTE_SUM)
-    )
 
 
 def _never_above(smaller: list[Array], larger: list[Array]) -> bool:
@@ -50,7 +42,7 @@ def _worked_example(parameters: Parameters) -> dict[str, float | None]:
     }
 
 
-def _curves(parameters: Parameters, sheets: Sheets) -> Table:
+def curve_claims(parameters: Parameters, sheets: Sheets) -> Table:
     misses = {first: [int((sheets[first + k]["Outside"] == "yes").sum()) for k in FOUR] for first in (2, 7)}
     widths = {
         first: np.concatenate([sheets[first + k]["Upper"] - sheets[first + k]["Lower"] for k in FOUR])
@@ -70,9 +62,10 @@ def _curves(parameters: Parameters, sheets: Sheets) -> Table:
         "R² for 6(3) ends lower than it began": sheets[6]["6(3)"][-1] < sheets[6]["6(3)"][0],
         "Intervals by age are mostly wider": (widths[7] > widths[2]).mean() > 0.5,
         "Intervals by age miss less often": sum(misses[7]) < sum(misses[2]),
-        "Curves by age have the smaller error sums at every age": _smaller_errors(
+        "Curves by age have the smaller error sums at every age": ages_with_smaller_errors(
             sheets, 11, "By age", "Apportioned"
-        ),
+        )
+        == len(MAJOR_AGES),
     }
     given = as_input(
         "The escapement is an input, and the total is fixed by a spent cell of Table 3.",
@@ -87,7 +80,7 @@ def _curves(parameters: Parameters, sheets: Sheets) -> Table:
     )
 
 
-def _siblings(parameters: Parameters, sheets: Sheets) -> Table:
+def sibling_claims(parameters: Parameters, sheets: Sheets) -> Table:
     def columns(first: int, name: str) -> list[Array]:
         return [sheets[first + k][name] for k in FOUR]
 
@@ -122,9 +115,10 @@ def _siblings(parameters: Parameters, sheets: Sheets) -> Table:
         "The ratio of means always gives the smaller variance": _never_above(
             columns(32, "SD"), columns(27, "SD")
         ),
-        "The ratio of means has the smaller error sums at every age": _smaller_errors(
+        "The ratio of means has the smaller error sums at every age": ages_with_smaller_errors(
             sheets, 36, "Ratio of means", "Mean ratio"
-        ),
+        )
+        == len(MAJOR_AGES),
         "On the return to date, the mean ratio gives the larger forecasts": _never_above(
             [sheets[42]["Estimate"]], [sheets[41]["Estimate"]]
         ),
@@ -145,7 +139,7 @@ def _siblings(parameters: Parameters, sheets: Sheets) -> Table:
     )
 
 
-def _averages(parameters: Parameters, sheets: Sheets) -> Table:
+def average_claims(parameters: Parameters, sheets: Sheets) -> Table:
     def least_final_rvf(k: int) -> str:
         final = {
             name: np.nan_to_num(values[-1], nan=np.inf) for name, values in sheets[45 + k].columns.items()
@@ -193,9 +187,9 @@ def _averages(parameters: Parameters, sheets: Sheets) -> Table:
 
 
 PARTS: dict[str, Callable[[Parameters, Sheets], Table]] = {
-    "curves": _curves,
-    "siblings": _siblings,
-    "averages": _averages,
+    "curves": curve_claims,
+    "siblings": sibling_claims,
+    "averages": average_claims,
 }
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 from repro.printed import Printed
 
 from ..counts import FOLDER, NAMED_AGES, OTHER, SIBLING, YOUNG
-from ..spent import AGE_TARGETS, TOTAL_TARGETS, YOUNG_TARGETS
 from .direct import ABSENT, FITTED, Count, Key, early_counts, printed_counts, quotient_counts
 from .inverse import solve
 from .jacks import EARLY_BROODS, jack_years
+from .spent import AGE_TARGETS, TOTAL_TARGETS, YOUNG_TARGETS
 
 # First guesses, with the standard deviations of their logarithms: they start the search and hold in place
 # whatever the print does not determine.

@@ -21,8 +21,8 @@ from ..counts import (
 )
 from ..estimators import FORECAST_TABLE, Columns, Estimators
 from ..parameters import Parameters
-from ..spent import Target
 from .direct import Count, Key
+from .spent import Target
 
 # The misfit allowed on top of each cell's own; starting loose keeps the search out of side valleys.
 STAGES = (1e-2, 1e-3, 1e-4, 0.0)

@@ -4,10 +4,10 @@ import functools
 
 import numpy as np
 
-from .combined import work_through
-from .estimators import FORECAST_TABLE
-from .parameters import Parameters
-from .sheet import Place
+from ..combined import work_through
+from ..estimators import FORECAST_TABLE
+from ..parameters import Parameters
+from ..sheet import Place
 from .spent import spent_cells
 
 # Tables whose numbers come from a fit. The others are arithmetic on these.
