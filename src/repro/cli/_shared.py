@@ -32,16 +32,16 @@ def output_options(command: F) -> F:
         type=click.Path(path_type=Path),
         metavar="DIR",
         callback=_writable,
-        help="Write an HTML report and CSV tables to this folder.",
+        help="Write an HTML report, and its tables as CSV and as a workbook, to this folder.",
     )(command)
     return click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")(command)
 
 
-def _writable(_context: click.Context, _option: click.Parameter, folder: Path | None) -> Path | None:
+def _writable(context: click.Context, _option: click.Parameter, folder: Path | None) -> Path | None:
     if folder is not None:
-        from repro.output import check_folder
+        from repro.output import check_results
 
-        check_folder(folder)
+        check_results(folder, [f"{context.info_name}.html", f"{context.info_name}.xlsx"])
     return folder
 
 

@@ -63,7 +63,7 @@ class Analysis(ABC):
         show(*(exhibits[label] for label in labels or exhibits), prefix=self._command)
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write the HTML report and its CSV tables, as `--out` does: all of them or none."""
+        """Write the HTML report, its CSV tables and their workbook, as `--out` does: all of them or none."""
         from repro.presentation.report import write_report
         from repro.presentation.text import literal
 
