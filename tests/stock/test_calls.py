@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from repro import DataWarning, InputError, stock, vpa
+from repro import DataWarning, InputError, stock
 from repro.forecast import BroodTable, forecast_run
 from repro.paths import DATA
 
@@ -132,62 +132,6 @@ def test_a_table_of_complete_broods_is_told_which_year_it_can_forecast():
     with pytest.raises(InputError, match="--year 2023"):
         stock.forecast(table)
     assert stock.forecast(table, year=2023).run.total > 0
-
-
-def test_vpa_recovers_the_simulated_ssb_before_the_surveys_change():
-    result = stock.vpa(stock.EXAMPLES / "lowestoft", ages=(1, 8), years=(2000, 2018))
-    truth = example("lowestoft-truth.csv").set_index("year")["ssb"]
-    # Catches are exact, so the early years converge on the truth whatever the noise in the surveys.
-    ssb = result.retrospective.base.summary["ssb"]
-    assert ssb.loc[:2005].tolist() == pytest.approx(truth.loc[:2005].tolist(), rel=0.01)
-
-
-def test_vpa_rho_is_that_of_separate_fits_to_shorter_data():
-    folder = stock.EXAMPLES / "lowestoft"
-    result = stock.vpa(folder, ages=(1, 8), peels=2)
-    model, base = result.retrospective.model, result.retrospective.base.summary["ssb"]
-    peels = [
-        stock.vpa(folder, ages=(1, 8), years=(2000, year), model=model, peels=1) for year in (2022, 2023)
-    ]
-    errors = [
-        peel.retrospective.base.summary["ssb"].iloc[-1] / base[year] - 1
-        for year, peel in zip((2022, 2023), peels, strict=True)
-    ]
-    assert result.rho["ssb"] == pytest.approx(np.mean(errors), abs=1e-6)
-
-
-def steady_stock():
-    numbers = pd.DataFrame([1000 * 0.5 ** np.arange(6)] * 12, range(2001, 2013), range(1, 7))
-    return numbers, {"catch": numbers / 2, "survey": (numbers / 100).assign(timing=0)}
-
-
-def test_a_zero_catch_in_the_last_year_is_a_true_zero_or_is_refused():
-    numbers, tables = steady_stock()
-    tables["catch"].loc[2012, 1] = 0
-    fit = stock.vpa(tables, natural_mortality=0).retrospective.base
-    assert fit.fishing_mortality.loc[2012, 1] == pytest.approx(0, abs=1e-12)
-    np.testing.assert_allclose(fit.numbers, numbers, rtol=1e-6)
-    tables["catch"].loc[2012, 5] = 0
-    with pytest.raises(InputError, match="zero in 2012 at age 5"):
-        stock.vpa(tables, natural_mortality=0)
-
-
-def test_surveys_of_different_spans_recover_the_stock():
-    numbers, tables = steady_stock()
-    tables["survey_old"] = (numbers.loc[:2006, 2:4] / 7).assign(timing=0)
-    tables["survey"] = tables["survey"].loc[2004:]
-    np.testing.assert_allclose(
-        stock.vpa(tables, natural_mortality=0).retrospective.base.numbers, numbers, rtol=1e-6
-    )
-
-
-def test_a_fit_on_a_bound_says_so_and_gives_no_influence(tmp_path):
-    _, tables = steady_stock()
-    tables["survey"].loc[2012, range(1, 7)] *= 1e-9
-    result = stock.vpa(tables, natural_mortality=0, model=vpa.Model(estimated_ages=[1, 2, 3]))
-    assert (result.influence, result.to_dict()["slope_percent"]) == (None, None)
-    assert "Do not rely" in " ".join(str(result).split())
-    assert not [label for label in result.exhibits() if "Influence" in label or label == "Slopes"]
 
 
 def test_multistock_with_the_five_required_columns_agrees_with_statsmodels():

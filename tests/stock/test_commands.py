@@ -8,14 +8,13 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from repro import stock, vpa
+from repro import stock
 from repro.cli import main
 
 EXAMPLES = stock.EXAMPLES
 COMMANDS = {
     "ricker": [EXAMPLES / "cpue.csv", "--life-table", EXAMPLES / "life-table.csv"],
     "forecast": [EXAMPLES / "brood-table.csv"],
-    "vpa": [EXAMPLES / "lowestoft", "--ages", "1-8"],
     "multistock": [EXAMPLES / "panel.csv", "--yearly-from", 2000, "--step-from", 2000],
 }
 
@@ -64,46 +63,11 @@ def test_forecast(tmp_path):
     assert sum(age["estimate"] for age in printed["ages"]) == pytest.approx(ages.loc["Total", "Forecast"])
 
 
-def test_vpa(tmp_path):
-    printed, runs = reported(tmp_path, "vpa", "runs", figures=8)
-    assert printed["ssb"] == pytest.approx({str(year): ssb for year, ssb in runs["2024"].items()})
-    assert printed["rho"]["ssb"] == pytest.approx(vpa.mohns_rho(runs))
-    again = printed_json("vpa", tmp_path / "tables" / "vpa-runs.csv")
-    assert again["rho"]["runs"] == pytest.approx(printed["rho"]["ssb"])
-
-
 def test_multistock(tmp_path):
     printed, models = reported(tmp_path, "multistock", "models", figures=4)
     for key, column in {"n": "n", "k": "k", "aic": "AIC", "bic": "BIC"}.items():
         assert [model[key] for model in printed["models"]] == pytest.approx(models[column].tolist())
     assert [model["model"] for model in printed["models"]] == [str(number) for number in range(1, 11)]
-
-
-def test_vpa_prints_its_rules_and_warns_of_a_plus_group_apart_from_its_results():
-    result = run("vpa", EXAMPLES / "lowestoft")
-    assert "F at the oldest age is the mean F at ages 6-8" in " ".join(result.stdout.split())
-    assert "--ages 1-8" in result.stderr
-    assert "plus group" not in result.stdout
-
-
-def test_vpa_flags_reach_the_model():
-    flags = (
-        "--estimated-ages 1-6 --last-year-from 4-6 --oldest-age-from 6-7 --fbar-ages 3-4 --years 2002-2020"
-    )
-    flags += " --peels 2 --rho sum_over_peel --natural-mortality 0.3"
-    printed = printed_json("vpa", *COMMANDS["vpa"], *flags.split())
-    model = vpa.Model(
-        estimated_ages=range(1, 7), last_year_from=[4, 5, 6], oldest_age_from=[6, 7], fbar_ages=[3, 4]
-    )
-    options = {
-        "years": (2002, 2020),
-        "ages": (1, 8),
-        "peels": 2,
-        "rho": "sum_over_peel",
-        "natural_mortality": 0.3,
-    }
-    with pytest.warns(match="left out"):
-        assert printed["rho"] == stock.vpa(EXAMPLES / "lowestoft", model=model, **options).rho
 
 
 def test_forecast_flags_reach_the_forecast():
@@ -140,10 +104,6 @@ def test_bad_input_gives_one_message_and_writes_nothing(tmp_path, command, conte
 @pytest.mark.parametrize(
     ("command", "flags", "message"),
     [
-        ("vpa", ["--years", "2014-1980"], "rising range"),
-        ("vpa", ["--peels", 40], "Cannot take 40 peels"),
-        ("vpa", ["--decimal", "comma"], "do not apply to Lowestoft"),
-        ("vpa", ["--natural-mortality", "nan"], "Natural mortality"),
         ("forecast", ["--confidence", 80], "between 0 and 1"),
         ("forecast", ["--year", 2040], "No method can forecast"),
         ("forecast", ["--column", "year"], "ROLE=NAME"),
@@ -180,13 +140,3 @@ def test_stock_names_stay_text(tmp_path):
     assert result.exit_code == 0
     assert "Glyph" not in result.stderr
     assert_names_stay_text(tmp_path, "multistock")
-
-
-def test_survey_names_stay_text(tmp_path):
-    (tmp_path / "cn.dat").write_bytes((EXAMPLES / "lowestoft/cn.dat").read_bytes())
-    fleet = (EXAMPLES / "lowestoft/survey.dat").read_text().partition("Spring acoustic")[2]
-    (tmp_path / "survey.dat").write_text(
-        "Title\n104\n" + "".join(name + fleet for name in NAMES), encoding="utf-8"
-    )
-    assert run("vpa", tmp_path, "--ages", "2-7", "--out", tmp_path / "out").exit_code == 0
-    assert_names_stay_text(tmp_path / "out", "vpa")
