@@ -29,6 +29,7 @@ sphinx:
     myst_heading_anchors: 3
     # A cell error is a warning with its traceback, and so fatal. Raised in a worker, it would lose its cause.
     nb_execution_show_tb: true
+    nb_kernel_rgx_aliases: {".*": python3}  # a notebook may have been saved under any kernel's name
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the parameters  # the only cells that are folded
     nb_code_prompt_hide: Hide the parameters

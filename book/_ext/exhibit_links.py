@@ -25,16 +25,17 @@ class LinkExhibits(SphinxTransform):
     def apply(self, **_: Any) -> None:
         for node in list(self.document.findall(nodes.raw)):
             html = _INLINE_STYLE.sub("", node.astext())
-            if opening := OPENING.match(html):
-                anchor, label = opening[1], unescape(opening[2])
+            if OPENING.search(html):
                 node[:] = [nodes.Text(self._with_files(html))]
                 node.rawsource = ""
-                self._register(node, anchor, label)
+            # The figures inside a sensitivity control repeat a chapter's, which is the one to be found.
+            if opening := OPENING.match(html):
+                self._register(node, opening[1], unescape(opening[2]))
 
     def _with_files(self, html: str) -> str:
         for name, uri, content in embedded_files(html):
             (Path(self.app.outdir) / _FOLDER / name).write_bytes(content)
-            html = html.replace(uri, relative_uri(self.env.docname, f"{_FOLDER}/{name}"))
+            html = html.replace(uri, relative_uri(self.env.docname, f"{_FOLDER}/{name}"), 1)
         return _PICTURE.sub(r'<a href="\1" title="Open at full size">\g<0></a>', html)
 
     def _register(self, node: nodes.raw, anchor: str, label: str) -> None:

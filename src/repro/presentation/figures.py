@@ -8,6 +8,7 @@ from html import escape
 import matplotlib as mpl
 import matplotlib.figure
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PathCollection, QuadMesh
@@ -17,8 +18,9 @@ from PIL import Image
 
 from repro.exhibits import Figure
 from repro.plots.style import RC
-from repro.presentation.markup import Rendered, data_uri, framed
-from repro.presentation.text import settled
+from repro.presentation.markup import PLOTTED, Rendered, data_uri, framed
+from repro.presentation.plotted import plotted_csv
+from repro.presentation.text import csv_text, settled
 
 _DPI = 130
 
@@ -70,7 +72,8 @@ def _png(canvas: FigureCanvasAgg) -> bytes:
     return buffer.getvalue()
 
 
-def render_figure(figure: Figure, anchor: str) -> Rendered:
+def render_figure(figure: Figure, anchor: str, plotted: pd.DataFrame | None = None) -> Rendered:
+    """`plotted` is the figure's CSV, where the places of the marks would not say what they stand for."""
     heading = f"{figure.label}. {figure.caption}"
     if figure.draw is None:
         return Rendered(framed(figure, anchor, "", ["<span>Unavailable.</span>"]), heading)
@@ -80,6 +83,14 @@ def render_figure(figure: Figure, anchor: str) -> Rendered:
         figure.draw(sheet)
         digests = [_digest(axes) for axes in sheet.axes if axes.get_label() != "<colorbar>"]
         picture = data_uri("image/png", _png(canvas))
+        values = plotted_csv(sheet) if plotted is None else csv_text([plotted.columns, *plotted.to_numpy()])
     width, height = (round(100 * inches) for inches in figure.size)
-    image = f'<img src="{picture}" alt="{escape(figure.alt)}" width="{width}" height="{height}">'
-    return Rendered(framed(figure, anchor, image, []), "\n".join([heading, *filter(None, digests)]))
+    image = (
+        f'<div class="picture"><img src="{picture}" data-file="{anchor}.png" alt="{escape(figure.alt)}" '
+        f'width="{width}" height="{height}"></div>'
+    )
+    footer = [
+        '<label class="enlarge"><input type="checkbox"> Enlarge</label>',
+        f'<a href="{data_uri("text/csv", values.encode())}" download="{anchor}{PLOTTED}">CSV</a>',
+    ]
+    return Rendered(framed(figure, anchor, image, footer), "\n".join([heading, *filter(None, digests)]))

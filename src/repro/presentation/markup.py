@@ -11,8 +11,9 @@ from repro.exhibits import Exhibit
 
 STYLESHEET = Path(__file__).with_name("exhibit.css")
 OPENING = re.compile(r'<figure class="exhibit" id="([^"]+)" data-label="([^"]*)"')
-_DOWNLOAD = re.compile(r'download="([a-z0-9-]+\.csv)"')
-_EMBEDDED = re.compile(r'(?:href|src)="(data:(?:text|image)/(csv|png);base64,([^"]*))"')
+_DOWNLOAD = re.compile(r'download="([a-z0-9-]+(?:\.plotted)?\.csv)"')
+_EMBEDDED = re.compile(r'"(data:[a-z/]+;base64,([^"]*))" (?:download|data-file)="([a-z0-9.-]+)"')
+PLOTTED = ".plotted.csv"  # ends the name of a figure's CSV; no table's name has a second dot
 
 
 @dataclass(frozen=True)
@@ -28,22 +29,38 @@ def data_uri(media_type: str, content: bytes) -> str:
 
 
 def embedded_files(html: str) -> Iterator[tuple[str, str, bytes]]:
-    """The (file name, data URI, content) of the CSV or PNG inside one exhibit's HTML."""
-    if opening := OPENING.search(html):
-        for uri, suffix, content in _EMBEDDED.findall(html):
-            yield f"{opening[1]}.{suffix}", uri, base64.b64decode(content)
+    """The (file name, data URI, content) of each CSV or PNG inside the HTML of exhibits."""
+    for uri, content, name in _EMBEDDED.findall(html):
+        yield name, uri, base64.b64decode(content)
+
+
+def _csv_path(name: str) -> str:
+    return f"figures/{name}" if name.endswith(PLOTTED) else f"tables/{name}"
+
+
+def csv_files(html: str) -> dict[str, bytes]:
+    """The CSV files inside the HTML of exhibits, by their paths in a folder of results."""
+    return {_csv_path(name): content for name, _, content in embedded_files(html) if name.endswith(".csv")}
+
+
+def linked_to_figure_files(html: str) -> str:
+    """For a page that is written beside its `csv_files`: the figures' CSVs, being large, stay out."""
+    return _EMBEDDED.sub(
+        lambda file: file[0].replace(file[1], _csv_path(file[3])) if file[3].endswith(PLOTTED) else file[0],
+        html,
+    )
 
 
 def tables_of(page: Path) -> list[str]:
-    """The tables that an earlier run wrote with `page`. Left behind by the next, they would pass for new."""
+    """The CSV files that an earlier run wrote with `page`. Left by the next, they would pass for new."""
     html = page.read_text(encoding="utf-8", errors="replace") if page.is_file() else ""
-    return [f"tables/{name}" for name in _DOWNLOAD.findall(html)]
+    return [_csv_path(name) for name in _DOWNLOAD.findall(html)]
 
 
 def framed(exhibit: Exhibit, anchor: str, body: str, footer: list[str], after: str = "") -> str:
     title = "Claims in the text" if exhibit.label.startswith("Text:") else exhibit.label
     if exhibit.made_by:
-        footer = [*footer, f"<code>{escape(exhibit.made_by.removeprefix('repro.'))}</code>"]
+        footer = [*footer, f'<code class="made-by">{escape(exhibit.made_by.removeprefix("repro."))}</code>']
     notes = "".join(f'<p class="note">{escape(note)}</p>' for note in exhibit.notes)
     return (
         f'<figure class="exhibit" id="{anchor}" data-label="{escape(exhibit.label)}">'

@@ -1,0 +1,127 @@
+"""The sensitivity page of a stock that grows by a rate, less a harvest."""
+
+import dataclasses
+import re
+import shlex
+from html import unescape
+
+import pandas as pd
+import pytest
+from pydantic import Field
+
+from repro import InputError, documents
+from repro.exhibits import UNTESTED, Assumption, Document, Figure, Finding, Outcome, Parameters, Tolerance
+from repro.presentation import sensitivity
+from repro.presentation.markup import csv_files
+from repro.presentation.sensitivity.positions import Survey, as_typed
+
+
+class Settings(Parameters):
+    rate: float = Field(1.5, gt=0)
+    harvests: tuple[float, ...] = (0.1, 0.2)
+    ceiling: float | None = None
+    label: str = "cod"
+    closed: bool = False
+
+
+def growth(settings):
+    if settings.ceiling is not None and settings.ceiling < 1:
+        raise InputError("The <ceiling> is below the stock.")
+    return settings.rate * (1 - max(settings.harvests))
+
+
+def figure(settings):
+    stock = [1, growth(settings)]
+    return Figure(
+        "Figure 1", "The stock.", lambda sheet: sheet.subplots().plot(stock), alt="A line.", size=(2, 1)
+    )
+
+
+def finding(name, statement, test):
+    texts = {"reading": "it is {:.2f}", "rule": "above 1", "evidence": "Figure 1"}
+    return Finding(name, statement, "ours", test, overturned_by=None, **texts)
+
+
+DOCUMENT = Document(
+    "toy",
+    "A toy.",
+    Settings,
+    {"Figure 1": figure},
+    Tolerance("Nothing."),
+    findings=[
+        finding("grows", "The <stock> grows, at $1 to $2.", lambda p: Outcome(growth(p), growth(p) > 1)),
+        finding("room", "There is room.", lambda p: Outcome(p.ceiling, True) if p.ceiling else UNTESTED),
+    ],
+    assumptions=[
+        Assumption("rate", "Rate of growth", (0, 1, 1.5)),
+        Assumption("ceiling", "Ceiling", (0.5, 2, None)),
+    ],
+    key_figure="Figure 1",
+)
+
+
+@pytest.fixture(scope="module")
+def shown():
+    outputs = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(documents, "load", lambda _: DOCUMENT)
+        patch.setattr(sensitivity, "display", lambda data, raw: outputs.append(data))
+        grid = sensitivity.show_sensitivity("toy")
+    return grid, *(output["text/html"] for output in outputs), outputs[1]["text/plain"]
+
+
+def test_the_grid_has_each_finding_at_each_setting(shown):
+    grid = shown[0]
+    assert list(grid) == ["parameter", "setting", "finding", "value", "holds"]
+    grows = grid[grid.finding == "grows"]
+    assert grows.setting.tolist() == [0, 1, 1.5, 0.5, 2, None]
+    assert grows.holds.tolist() == [pd.NA, False, True, pd.NA, True, True]
+    assert grows.value.dropna().tolist() == pytest.approx([0.8, 1.2, 1.2, 1.2])
+    assert grid[~grid.holds].setting.tolist() == [1]
+
+
+def test_the_picture_says_in_words_where_a_finding_turns_and_gives_the_grid(shown):
+    assert "Finding 1: holds at the defaults; turns at rate=1." in shown[1]
+    assert "Finding 2: not tested at the defaults; turns nowhere." in shown[1]
+    (values,) = csv_files(shown[1]).values()
+    assert b"rate,1,grows,0.8,no\n" in values
+
+
+def test_a_setting_is_refused_by_the_parameters_or_by_the_method(shown):
+    assert "Rate of growth: 0. Refused. Parameter rate=0 is refused" in shown[3]
+    assert "Ceiling: 0.5. Refused. The <ceiling> is below the stock." in shown[3]
+
+
+def test_each_position_has_its_own_figure_and_command(shown):
+    assert [unescape(text) for text in re.findall('class="command">([^<]*)', shown[2])] == [
+        "repro run toy --out rerun",
+        "repro run toy -p rate=1 --out rerun",
+        "repro run toy -p ceiling=2 --out rerun",
+    ]
+    assert b",1,0.8\n" in csv_files(shown[2])["figures/sensitivity-toy-control-rate-2-1.plotted.csv"]
+
+
+def test_anchors_are_the_pages_own_and_text_stays_text(shown):
+    anchors = re.findall(' id="([^"]+)"', shown[1] + shown[2])
+    assert len(set(anchors)) == len(anchors)
+    assert all(anchor.startswith("sensitivity-toy-") for anchor in anchors)
+    assert not re.search("<stock>|<ceiling>", shown[2])
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("rate", 2.0), ("rate", 1e-7), ("harvests", (0.0, 0.25)), ("ceiling", None), ("closed", True)],
+)
+def test_a_setting_reads_back_as_it_is_typed(name, value):
+    assert getattr(Settings.checked({name: as_typed(value)}), name) == value
+
+
+def test_a_command_survives_the_shell():
+    assumptions = [Assumption("label", "Name", ("cod", "it's $HOME"))]
+    ((_, moved),) = Survey.of(dataclasses.replace(DOCUMENT, assumptions=assumptions)).positions.values()
+    assert shlex.split(moved.command("toy"))[4] == "label=it's $HOME"
+
+
+def test_an_assumption_must_include_its_default():
+    with pytest.raises(ValueError, match="rate lack its default"):
+        Survey.of(dataclasses.replace(DOCUMENT, assumptions=[Assumption("rate", "Rate", (1, 2))]))
