@@ -9,8 +9,9 @@ from repro import documents
 from repro.concordance import verify
 from repro.concordance.baseline import write_baseline
 from repro.concordance.cell import tally_line
+from repro.concordance.findings import write_findings
 from repro.paths import BOOK
-from repro.presentation.rerun import execute
+from repro.presentation.rerun import execute, shared_cache
 
 __all__: list[str] = []
 
@@ -25,7 +26,9 @@ def refresh_notebook(path: Path) -> None:
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},
     }
     nbformat.write(notebook, path)
-    for number, (cell, run) in enumerate(zip(notebook.cells, execute(path).cells, strict=True)):
+    for number, (cell, run) in enumerate(
+        zip(notebook.cells, nbformat.from_dict(execute(path)).cells, strict=True)
+    ):
         cell.id = f"cell-{number}"
         cell.metadata = {key: cell.metadata[key] for key in ("rests_on", "tags") if key in cell.metadata}
         if cell.cell_type == "code":
@@ -36,7 +39,7 @@ def refresh_notebook(path: Path) -> None:
                     f"{path.name} gives a warning, which fails the build:\n{output.text}"
                 )
             if "data" in output:
-                output.data = {"text/plain": output.data["text/plain"]}
+                output.data, output.metadata = {"text/plain": output.data["text/plain"]}, {}
     notebook.nbformat_minor = 5
     nbformat.write(notebook, path)
 
@@ -50,18 +53,20 @@ def main() -> None:
 @click.argument("names", nargs=-1)
 def refresh(names: tuple[str, ...]) -> None:
     """Store fresh outputs in the named notebooks, or in all."""
-    for path in [BOOK / f"{name}.ipynb" for name in names] or sorted(BOOK.glob("*.ipynb")):
-        refresh_notebook(path)
+    with shared_cache():
+        for path in [BOOK / f"{name}.ipynb" for name in names] or sorted(BOOK.glob("*.ipynb")):
+            refresh_notebook(path)
 
 
 @main.command()
 @click.argument("names", nargs=-1)
 def baseline(names: tuple[str, ...]) -> None:
-    """Accept the present verdicts of the named documents, or of all."""
+    """Accept the present verdicts and findings of the named documents, or of all."""
     for name in names or documents.NAMES:
-        cells = verify(name).cells
-        write_baseline(name, cells)
-        click.echo(f"{name}: {tally_line(cells)}")
+        ledger = verify(name)
+        write_baseline(name, ledger.cells)
+        write_findings(name, ledger.findings)
+        click.echo(f"{name}: {tally_line(ledger.cells)}")
 
 
 if __name__ == "__main__":

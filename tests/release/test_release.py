@@ -106,7 +106,7 @@ def test_a_stored_deck_reads_whole_and_gives_its_records(tmp_path):
 
 def test_a_stored_rerun_notebook_runs_with_its_changes():
     path = STORED / "srval.ipynb"
-    notebook = execute(path)
+    notebook = nbformat.from_dict(execute(path))
     assert len(notebook.cells) == len(nbformat.read(path, as_version=4).cells)
     shown = [
         output.get("data", {}).get("text/plain", "")

@@ -4,44 +4,38 @@ from pathlib import Path
 
 import click
 
-from repro.errors import InputError
-
-
-def parse_settings(settings: tuple[str, ...]) -> dict[str, str]:
-    """Repeated NAME=VALUE options as a mapping."""
-    values: dict[str, str] = {}
-    for setting in settings:
-        name, equals, value = (part.strip() for part in setting.partition("="))
-        if not equals:
-            raise InputError(f"{setting!r} has no value. Write NAME=VALUE.")
-        if name in values:
-            raise InputError(f"Parameter {name!r} is given twice. Give it once; a list is written 1,2,3.")
-        values[name] = value
-    return values
+from repro.cli._settings import chosen_values, parameter_options
+from repro.cli._settings import parse_settings as parse_settings
 
 
 @click.command()
 @click.argument("chapter")
-@click.option(
-    "-p", "--parameter", "settings", multiple=True, metavar="NAME=VALUE", help="See `repro list CHAPTER`."
-)
+@parameter_options
+@click.option("--page-only", is_flag=True, help="Leave out the chapter's appendices.")
 @click.option(
     "--out", required=True, type=click.Path(path_type=Path), metavar="DIR", help="Folder to write to."
 )
-def command(chapter: str, settings: tuple[str, ...], out: Path) -> None:
-    """Rerun a chapter with new parameters.
+def command(chapter: str, settings: tuple[str, ...], file: Path | None, page_only: bool, out: Path) -> None:
+    """Rerun a document with new parameters.
 
-    Writes CHAPTER.ipynb, CHAPTER.html and tables/*.csv. A list is written 1,2,3.
+    Runs the chapter and its appendices, or one appendix by name. index.html tells which findings survive and
+    which exhibits moved. Each page is written as PAGE.html and PAGE.ipynb, with tables/*.csv. A list is
+    written 1,2,3.
     """
-    from papermill import PapermillExecutionError
+    from concurrent.futures import BrokenExecutor
 
+    from repro.execution import CellError
     from repro.presentation.rerun import rerun
 
     try:
-        warnings = rerun(chapter, parse_settings(settings), out)
-    except PapermillExecutionError as error:
-        message = f"{chapter} failed in cell {error.exec_count}: {error.ename}: {error.evalue}"
+        changes, warnings = rerun(chapter, chosen_values(settings, file), out, page_only=page_only)
+    except CellError as error:
+        raise click.ClickException(f"{error}\nNothing was written.") from None
+    except BrokenExecutor:
+        message = "The process that ran a page died, perhaps for lack of memory. Try smaller settings."
         raise click.ClickException(f"{message}\nNothing was written.") from None
     for warning in warnings:
         click.echo(warning, err=True)
+    turned = f"{len(changes.overturned)} of {len(changes.retests)}"
+    click.echo(f"Findings that differ from the defaults: {turned}. Start at {out / 'index.html'}", err=True)
     click.echo(out / f"{chapter}.html")

@@ -28,13 +28,31 @@ class Verdict(StrEnum):
         return order.index(self) > order.index(other)
 
 
+class Count(StrEnum):
+    """Where a cell stands on the scoreboard. The last four stay off it."""
+
+    EQUAL = "equal"
+    CONSISTENT = "consistent"
+    SLIP = "slip"
+    INHERITED = "inherited"
+    BLEMISH = "scan, rounding or notation"
+    UNEXPLAINED = "unexplained"
+    REPEAT = "repeated or trivial"
+    WORDS = "words"
+    INPUT = "input"
+    UNAVAILABLE = "unavailable"
+
+
 AGREEING = (Verdict.EXACT, Verdict.CLOSE, Verdict.CONSISTENT)
 UNSCORED = (Verdict.INPUT, Verdict.UNAVAILABLE)
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One printed value beside ours. A print between `low` and `high` counts as agreement."""
+    """One printed value beside ours. A print between `low` and `high` counts as agreement.
+
+    `counted_as` is its place on the scoreboard, and `origins` are the ids of the errata that it holds or inherits.
+    """
 
     exhibit: str
     row: str
@@ -45,6 +63,9 @@ class Cell:
     high: float | None
     verdict: Verdict
     note: str
+    counted_as: Count | None = None
+    origins: tuple[str, ...] = ()
+    is_inherited: bool = False
 
 
 def as_value(entry: object) -> Value:

@@ -6,6 +6,14 @@ from dataclasses import dataclass
 from repro.exhibits import Document
 from repro.printed import Printed
 
+# Only the first is laid to the authors.
+KINDS = {
+    "slip": "A slip in the print",
+    "scan": "Perhaps a fault of our scan",
+    "rounding": "A rounding of the last digit",
+    "notation": "A matter of notation",
+}
+
 
 @dataclass(frozen=True)
 class Erratum:
@@ -29,5 +37,7 @@ def checked_errata(document: Document, printed: Printed) -> list[Erratum]:
             lines = list(csv.DictReader(file))
     if unmatched := {line["id"] for line in lines} ^ set(document.checks):
         raise ValueError(f"{document.name}: errata need both a line and a check: {sorted(unmatched)}")
+    if unknown := {line.get("kind", "slip") for line in lines} - set(KINDS):
+        raise ValueError(f"{document.name}: unknown kinds of errata: {sorted(unknown)}")
     shown = {name: bool(check(printed)) for name, check in document.checks.items()}
     return [Erratum(**line, shown=shown[line["id"]]) for line in lines]

@@ -2,23 +2,26 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from repro.concordance.cell import Cell, Value, Verdict, entries
-from repro.concordance.errata import checked_errata
+from repro.concordance.cell import AGREEING, UNSCORED, Cell, Count, Value, Verdict, entries
+from repro.concordance.errata import KINDS, checked_errata
 from repro.exhibits import Document, Exhibit, Figure, Table, Tolerance
 from repro.exhibits.digits import as_decimal, last_digit
-from repro.exhibits.exhibit import slug
+from repro.exhibits.exhibit import in_words, slug
 from repro.printed import ILLEGIBLE, Printed
 
 Place = tuple[str, str]
 _TIE = 1 + 1e-9  # a value on the rounding boundary must not hang on the last bit of a float
-_INHERITED = "Inherited. The printed value returns when we replay: "
+_COUNTS = {Verdict.EXACT: Count.EQUAL, Verdict.CLOSE: Count.EQUAL}
 
 
-def origins_in(note: str) -> list[str]:
-    """The ids of the errata that a cell with this note inherits."""
-    return note.removeprefix(_INHERITED).split(", ") if note.startswith(_INHERITED) else []
+class _Decision(NamedTuple):
+    verdict: Verdict
+    note: str
+    origins: tuple[str, ...] = ()
+    is_inherited: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,20 +72,33 @@ class Judge:
         """A verdict on every cell that the document prints in this exhibit."""
         if isinstance(exhibit, Figure):
             lost = Cell(exhibit.label, "", "", "", None, None, None, Verdict.UNAVAILABLE, exhibit.caption)
-            return [] if exhibit.draw else [lost]
+            return [] if exhibit.draw else [replace(lost, counted_as=Count.UNAVAILABLE)]
         ours = entries(exhibit.values)
         low, high = map(entries, exhibit.envelope) if exhibit.envelope else ({}, {})
         cells = []
         for place, text in self._print_of(exhibit, ours).items():
             envelope = low.get(place), high.get(place)
             found = _compare(text, ours.get(place), envelope, self.document.tolerance)
-            verdict, note = self._decide(exhibit, place, text, ours.get(place), envelope, found.verdict)
-            if place not in ours and verdict is not Verdict.UNAVAILABLE:
+            decision = self._decide(exhibit, place, text, ours.get(place), envelope, found.verdict)
+            if place not in ours and decision.verdict is not Verdict.UNAVAILABLE:
                 raise ValueError(f"{exhibit.label}: printed cell {place} has no computed counterpart")
-            cells.append(
-                Cell(exhibit.label, *place, text, ours.get(place), found.low, found.high, verdict, note)
-            )
+            compared = (exhibit.label, *place, text, ours.get(place), found.low, found.high)
+            cells.append(self._counted(Cell(*compared, **decision._asdict()), exhibit))
         return cells
+
+    def _counted(self, cell: Cell, table: Table) -> Cell:
+        repeats = [m.note for m in table.marks if m.kind == "uncounted" and m.covers(cell.row, cell.column)]
+        if cell.verdict in UNSCORED:
+            return replace(cell, counted_as=Count(cell.verdict))
+        if cell.origins:
+            is_slip = any(each.kind == "slip" for each in self.errata if each.id in cell.origins)
+            count = Count.BLEMISH if not is_slip else Count.INHERITED if cell.is_inherited else Count.SLIP
+            return replace(cell, counted_as=count)
+        if repeats:
+            return replace(cell, counted_as=Count.REPEAT, note=f"{cell.note} {repeats[0]}".strip())
+        if cell.verdict in AGREEING and as_decimal(cell.printed) is None:
+            return replace(cell, counted_as=Count.WORDS)
+        return replace(cell, counted_as=_COUNTS.get(cell.verdict) or Count(cell.verdict))
 
     def _print_of(self, table: Table, ours: dict[Place, Value]) -> dict[Place, str]:
         if table.label in self.printed:
@@ -103,27 +119,31 @@ class Judge:
         ours: Value,
         envelope: tuple[Value, Value],
         agreement: Verdict | None,
-    ) -> tuple[Verdict, str]:
+    ) -> _Decision:
         tolerance = self.document.tolerance
         if text == ILLEGIBLE:
-            return Verdict.UNAVAILABLE, "Lost or illegible in our copy."
+            return _Decision(Verdict.UNAVAILABLE, "Lost or illegible in our copy.")
         if erratum := self._listed.get((slug(table.label), *place)):
             if not erratum.shown:
-                return Verdict.UNEXPLAINED, f"The check of erratum {erratum.id} fails."
+                return _Decision(Verdict.UNEXPLAINED, f"The check of erratum {erratum.id} fails.")
             if erratum.corrected and not _compare(erratum.corrected, ours, envelope, tolerance).verdict:
-                return Verdict.UNEXPLAINED, f"Erratum {erratum.id} gives {erratum.corrected}; ours differs."
-            return Verdict.ERRATUM, f"Erratum {erratum.id}: {erratum.explanation}"
+                note = f"Erratum {erratum.id} gives {erratum.corrected}; ours differs."
+                return _Decision(Verdict.UNEXPLAINED, note)
+            return _Decision(Verdict.ERRATUM, f"{KINDS[erratum.kind]}. {erratum.explanation}", (erratum.id,))
         marks = [mark for mark in table.marks if mark.covers(*place)]
         for mark in marks:
-            if mark.kind in ("input", "unavailable"):
-                return Verdict(mark.kind), mark.note
+            if mark.kind in UNSCORED:
+                return _Decision(Verdict(mark.kind), mark.note)
         if agreement:
-            return agreement, ""
+            return _Decision(agreement, "")
         for origins, replayed in self._replays.get(slug(table.label), ()):
             if _compare(text, replayed.get(place), (None, None), tolerance).verdict:
-                return Verdict.ERRATUM, _INHERITED + ", ".join(origins)
+                sources = dict.fromkeys(in_words(each.exhibit) for each in self.errata if each.id in origins)
+                note = f"The print follows from what is wrong in {' and '.join(sources)}: put that back, and we get it too."
+                return _Decision(Verdict.ERRATUM, note, origins, is_inherited=True)
         outside = "Outside the envelope of our repeats." if None not in envelope else ""
-        return Verdict.UNEXPLAINED, " ".join(mark.note for mark in marks if mark.kind == "remark") or outside
+        remarks = " ".join(mark.note for mark in marks if mark.kind == "remark")
+        return _Decision(Verdict.UNEXPLAINED, remarks or outside)
 
 
 judge_of = functools.cache(Judge)

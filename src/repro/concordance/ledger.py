@@ -1,45 +1,48 @@
 """Every verdict on one document."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from repro import documents
 from repro.cache import cached
 from repro.concordance import baseline
-from repro.concordance.cell import Cell, Verdict
+from repro.concordance.cell import Cell
 from repro.concordance.errata import Erratum
-from repro.concordance.judge import judge_of, origins_in
-from repro.exhibits import Document
+from repro.concordance.findings import outcomes, turned_findings
+from repro.concordance.judge import judge_of
+from repro.exhibits import Document, Outcome
 from repro.exhibits.exhibit import slug
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """The labels of a document's exhibits, its judged cells, and its errata with their checks run."""
+    """The labels of a document's exhibits, its judged cells, its checked errata and its tested findings."""
 
     document: str
     exhibits: tuple[str, ...]
     cells: tuple[Cell, ...]
     errata: tuple[Erratum, ...]
+    findings: Mapping[str, Outcome] = field(default_factory=dict)
 
     def regressions(self) -> list[str]:
         """What is worse than the committed baseline; empty when all is well."""
         failed = dict.fromkeys(erratum.id for erratum in self.errata if not erratum.shown)
         checks = [f"the check of erratum {name} fails" for name in failed]
-        return checks + list(baseline.regressions(self.document, self.cells))
+        turned = turned_findings(self.document, self.findings)
+        return [*checks, *turned, *baseline.regressions(self.document, self.cells)]
 
     def cells_of(self, erratum_id: str) -> tuple[list[Cell], list[Cell]]:
         """The cells in which a slip stands, and the cells that inherit it."""
-        errata = [cell for cell in self.cells if cell.verdict is Verdict.ERRATUM]
-        return (
-            [cell for cell in errata if cell.note.startswith(f"Erratum {erratum_id}:")],
-            [cell for cell in errata if erratum_id in origins_in(cell.note)],
-        )
+        cells = [cell for cell in self.cells if erratum_id in cell.origins]
+        return [cell for cell in cells if not cell.is_inherited], [
+            cell for cell in cells if cell.is_inherited
+        ]
 
     def to_frame(self) -> pd.DataFrame:
         """One row per printed cell, as `repro verify --csv` writes it."""
-        frame = pd.DataFrame(map(vars, self.cells))
+        frame = pd.DataFrame(map(vars, self.cells)).drop(columns=["origins", "is_inherited"])
         frame["exhibit"] = frame["exhibit"].str.replace(r"^Text:.*", "Text", regex=True)
         frame.insert(0, "document", self.document)
         return frame
@@ -66,4 +69,5 @@ def ledger_of(document: Document) -> Ledger:
 @cached
 def verify(chapter: str) -> Ledger:
     """Recompute a document with its default parameters and judge every printed cell."""
-    return ledger_of(documents.load(chapter))
+    document = documents.load(chapter)
+    return replace(ledger_of(document), findings=outcomes(chapter, document.parameters()))

@@ -12,7 +12,14 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-NAMES = ("hudson", "srval", "egegik", "herring", "path")
+TITLES = {
+    "hudson": "Hudson striped bass",
+    "srval": "The SRVAL guide",
+    "egegik": "Egegik sockeye",
+    "herring": "Gulf of Maine herring",
+    "path": "Snake River chinook",
+}
+NAMES = tuple(TITLES)
 
 
 def load(name: str) -> Document:

@@ -78,6 +78,12 @@ class Document:
         for name in self.exhibits:
             yield from self.fetch(name)
 
+    def finding(self, name: str) -> Finding:
+        findings = {finding.id: finding for finding in self.findings}
+        if name not in findings:
+            raise unknown_name("finding", name, findings)
+        return findings[name]
+
     def outcomes(self, parameters: Parameters | None = None) -> dict[str, Outcome]:
         """Every finding tested, by id."""
         chosen = parameters or self.parameters()

@@ -22,6 +22,11 @@ def slug(label: str) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", label.lower()))
 
 
+def in_words(label: str) -> str:
+    """A label as a sentence would give it."""
+    return f"the text ({label.removeprefix('Text: ')})" if label.startswith("Text: ") else label
+
+
 def name_of(function: Callable[..., object]) -> str:
     """For `made_by`, where the function that did the sums is not the one that builds the exhibit."""
     return f"{function.__module__}.{function.__qualname__}"

@@ -14,6 +14,8 @@ class Outcome(NamedTuple):
 
 
 UNTESTED = Outcome(None, None)
+STATES = {True: "holds", False: "does not hold", None: "cannot be tested"}
+WHOSE = {"document": "The document's", "ours": "Ours"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,11 @@ class Finding:
     overturned_by: Mapping[str, object] | None
     caveat: str = ""
     headline: bool = False
+
+    @property
+    def claim(self) -> str:
+        """The statement, with the guess that it hangs on in the same sentence."""
+        return self.statement.rstrip(".") + f" ({self.caveat.rstrip('.')})" * bool(self.caveat) + "."
 
     def outcome(self, parameters: Any) -> Outcome:
         value, holds = self.test(parameters)

@@ -1,5 +1,6 @@
 """The base of each chapter's parameters: checked once, before anything runs."""
 
+import os
 from collections.abc import Mapping
 from types import UnionType
 from typing import Annotated, Any, Self, Union, get_args, get_origin
@@ -39,6 +40,13 @@ def _choices(annotation: object) -> list[object]:
     return [annotation]
 
 
+def as_typed(value: object) -> str:
+    """A parameter's value as `-p` takes it."""
+    if isinstance(value, list | tuple):
+        return ",".join(map(as_typed, value))
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
 class Parameters(BaseModel):
     """Fields are numbers, booleans, strings, literals, or tuples of these, each with a description."""
 
@@ -58,6 +66,16 @@ class Parameters(BaseModel):
         if isinstance(value, str):
             return [item.strip(" '\"") for item in value.strip("[]() ").split(",") if item.strip()]
         return [value] if isinstance(value, int | float) else value
+
+    def changes(self) -> dict[str, dict[str, Any]]:
+        """The `default` and the `value` of each parameter that differs, as JSON would hold them."""
+        defaults, values = (each.model_dump(mode="json") for each in (type(self)(), self))
+        changed = [name for name in values if values[name] != defaults[name]]
+        return {name: {"default": defaults[name], "value": values[name]} for name in changed}
+
+    @property
+    def names_a_file(self) -> bool:
+        return any(isinstance(value, str) and os.path.isfile(value) for _, value in self)  # noqa: PTH113
 
     @classmethod
     def allowed(cls, name: str) -> str:

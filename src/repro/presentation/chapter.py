@@ -7,23 +7,25 @@ from typing import Any
 
 from IPython.display import display
 
-from repro import documents
-from repro.errors import unknown_name
-from repro.exhibits import Document, Exhibit, Outcome
+from repro import documents, notebooks
+from repro.concordance.findings import outcome, outcomes
+from repro.exhibits import Document, Exhibit, Outcome, Parameters
+from repro.notebooks import Json
+from repro.presentation.findings import Changes, changes_summary, findings_list, unsettled_passages
 from repro.presentation.markup import STYLESHEET, Rendered
-from repro.presentation.render import render
+from repro.presentation.render import anchor_of, render, render_rerun
 
 _PLAIN_TYPES = (bool, int, float, str, list, tuple, dict, type(None))
 _NOT_PARAMETERS = ("In", "Out", "PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH")
 _styled = False
 
 
-def _display(rendered: Rendered) -> None:
+def _display(rendered: Rendered, metadata: Json | None = None) -> None:
     global _styled
     # Jupyter has no stylesheet of ours, so the first exhibit carries it. The book strips it again.
     style = "" if _styled else f"<style>{STYLESHEET.read_text(encoding='utf-8')}</style>"
     _styled = True
-    display({"text/html": style + rendered.html, "text/plain": rendered.plain}, raw=True)
+    display({"text/html": style + rendered.html, "text/plain": rendered.plain}, metadata=metadata, raw=True)
 
 
 def say(markdown: str) -> None:
@@ -48,7 +50,7 @@ class Chapter:
     @property
     def is_rerun(self) -> bool:
         """Whether any parameter differs from the document's. A rerun gives no verdicts."""
-        return bool(self.parameters.model_dump() != self.document.parameters().model_dump())
+        return bool(self.parameters.changes())
 
     def exhibit(self, label: str) -> Exhibit:
         """One table or figure by its label, such as "Table 7". A table's `values` is a DataFrame."""
@@ -59,21 +61,49 @@ class Chapter:
         """Show exhibits, given whole or by label, with the print beside the tables."""
         for each in exhibits:
             for exhibit in self.document.fetch(each, self.parameters) if isinstance(each, str) else [each]:
-                _display(render(exhibit, self.document.name, self.document, judged=not self.is_rerun))
+                self._show(exhibit)
+
+    def _show(self, exhibit: Exhibit) -> None:
+        name = self.document.name
+        if self.is_rerun:
+            rendered, has_moved = render_rerun(exhibit, name)
+        else:
+            rendered, has_moved = render(exhibit, name, self.document), False
+        note = {"label": exhibit.label, "anchor": anchor_of(name, exhibit.label), "changed": has_moved}
+        _display(rendered, {"exhibit": note})
 
     def finding(self, name: str) -> Outcome:
         """The `value` of one finding in this run, and whether it `holds`."""
-        findings = {finding.id: finding for finding in self.document.findings}
-        if name not in findings:
-            raise unknown_name("finding", name, findings)
-        return findings[name].outcome(self.parameters)
+        return outcome(self.document, self.document.finding(name), self.parameters)
+
+    def show_findings(self) -> None:
+        """List the document's findings, unless a rerun has already opened with them."""
+        if self.is_rerun:
+            say("The findings, at the defaults and now, stand at the top of this page.")
+        else:
+            say(findings_list(self.document, self.parameters))
+
+
+def _announce(document: Document, parameters: Parameters, page: str | None) -> None:
+    now = outcomes(document.name, parameters)
+    changes = Changes.of(document, parameters, outcomes(document.name, document.parameters()), now)
+    if page is None:
+        say(changes_summary(changes))
+        return
+    notebook = notebooks.find(page)
+    idle = changes.parameters.keys() - notebook.defaults
+    say(f"{changes_summary(changes, idle)}\n\n{unsettled_passages(changes, notebook)}")
 
 
 def open_chapter(name: str, variables: Mapping[str, object], *, page: str | None = None) -> Chapter:
     """Check a notebook's parameters. Call it with `globals()` straight after the parameters cell.
 
     Any other plain variable is taken for a misspelt parameter, which papermill would let pass.
+    If any differs from its default, the changes and the findings are shown. Given the name of its `page`, that
+    also tells which changes do nothing there, and which passages no longer stand.
     """
+    global _styled
+    _styled = False  # one process may run several pages
     document = documents.load(name)
     is_reopened = any(isinstance(value, Chapter) for value in variables.values())
     values = {
@@ -84,4 +114,7 @@ def open_chapter(name: str, variables: Mapping[str, object], *, page: str | None
             is_reopened or key.startswith("_") or key in _NOT_PARAMETERS or type(value) not in _PLAIN_TYPES
         )
     }
-    return Chapter(document, document.parameters.checked(values))
+    chapter = Chapter(document, document.parameters.checked(values))
+    if chapter.is_rerun:
+        _announce(document, chapter.parameters, page)
+    return chapter

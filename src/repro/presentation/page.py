@@ -2,12 +2,13 @@
 
 import importlib.util
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from markdown_it import MarkdownIt
+from mdit_py_plugins.anchors import anchors_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from repro.presentation.markup import STYLESHEET
@@ -16,8 +17,14 @@ _PAGE_STYLE = """
 :root { color-scheme: light dark; }
 body { max-width: 52rem; margin: 2rem auto; padding: 0 1rem; font: 1rem/1.55 system-ui, sans-serif; }
 pre { padding: 0.6rem; background: #8882; font-size: 0.8rem; }
-pre, div.math, body > table { display: block; overflow: auto hidden; }
-body > table :is(th, td) { padding: 0.2rem 0.6rem; border-bottom: 1px solid #8884; text-align: left; }
+img { max-width: 100%; }
+nav { font-size: 0.9rem; }
+li { margin: 0.25rem 0; }
+pre.code { border-left: 3px solid #0072b2; }
+details.unsettled { margin: 1rem 0; padding: 0.3rem 0.7rem; border-left: 3px solid #e69f00; }
+details.unsettled > summary { font-size: 0.85rem; font-style: italic; cursor: pointer; }
+pre, div.math, :is(body, details) > table { display: block; overflow: auto hidden; }
+:is(body, details) > table :is(th, td) { padding: 0.2rem 0.6rem; border-bottom: 1px solid #8884; text-align: left; }
 """
 _BOOK_LINK = re.compile(r'<a href="(?!https?:|data:)([^"]*)">')
 _MATHJAX_SETTINGS = (
@@ -29,17 +36,36 @@ def _tex(source: str, options: dict[str, Any]) -> str:
     return rf"\[{escape(source)}\]" if options["display_mode"] else rf"\({escape(source)}\)"
 
 
-_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin, renderer=_tex)
+_MARKDOWN = (
+    MarkdownIt("commonmark", {"html": False})
+    .enable("table")
+    .use(dollarmath_plugin, renderer=_tex)
+    .use(anchors_plugin, max_level=3)
+)
 
 
 def markdown_html(text: str) -> str:
     return str(_MARKDOWN.render(text))
 
 
-def _without_dead_links(body: str) -> str:
-    """Links to other pages of the book lead nowhere from a lone file, so they become their text."""
-    here = {f"#{anchor}" for anchor in re.findall(r' id="([^"]+)"', body)}
-    return _BOOK_LINK.sub(lambda link: link[0] if link[1] in here else "<a>", body)
+def anchors_in(html: str) -> set[str]:
+    return set(re.findall(r' id="([^"]+)"', html))
+
+
+def _with_live_links(body: str, pages: Mapping[str, Collection[str]]) -> str:
+    """A link into the book leads to the page beside this one that has its target, or becomes its text."""
+    here = anchors_in(body)
+
+    def live(link: re.Match[str]) -> str:
+        path, _, anchor = link[1].partition("#")
+        if not path and anchor in here:
+            return link[0]
+        owners = [name for name in pages if anchor in pages[name]] if not path else [path.partition(".")[0]]
+        if not owners or owners[0] not in pages:
+            return "<a>"
+        return f'<a href="{owners[0]}.html{f"#{anchor}" * (anchor in pages[owners[0]])}">'
+
+    return _BOOK_LINK.sub(live, body)
 
 
 def _mathjax() -> str:
@@ -51,9 +77,11 @@ def _mathjax() -> str:
     return f"<script>{_MATHJAX_SETTINGS}</script><script>{script}</script>"
 
 
-def standalone_page(title: str, blocks: Iterable[str]) -> str:
-    """`blocks` of HTML as a whole page."""
-    body = _without_dead_links("\n".join(blocks))
+def standalone_page(
+    title: str, blocks: Iterable[str], pages: Mapping[str, Collection[str]] | None = None
+) -> str:
+    """`blocks` of HTML as a whole page. `pages` holds the anchors of each page in the same folder."""
+    body = _with_live_links("\n".join(blocks), pages or {})
     scripts = _mathjax() if 'class="math' in body.replace('class="mathjax_ignore', "") else ""
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'

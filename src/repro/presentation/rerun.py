@@ -1,105 +1,106 @@
-"""Rerun a chapter with new parameters, and write it as a notebook, a page and tables."""
+"""Rerun a document with new parameters, and write its notebooks, pages, tables and overview."""
 
+import json
+import os
 import tempfile
-from collections.abc import Iterator, Mapping
-from html import escape
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import as_completed
+from contextlib import contextmanager
 from pathlib import Path
-
-import nbformat
-import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbformat import NotebookNode
+from typing import NamedTuple
 
 from repro import documents, notebooks
-from repro.errors import InputError, unknown_name
+from repro.cache import FOLDER_VARIABLE
+from repro.concordance.findings import outcomes
+from repro.errors import InputError
+from repro.execution import run_cells
+from repro.exhibits import Document, Outcome, Parameters
+from repro.notebooks import Json, Notebook, outputs_of
 from repro.output import check_folder, write_files
+from repro.presentation.findings import Changes
 from repro.presentation.markup import embedded_files, tables_of
-from repro.presentation.page import markdown_html, standalone_page
+from repro.presentation.rerun_pages import changes_json, folded_notebook, html_pages
+from repro.progress import progress
+from repro.workers import local_cores, pool
 
-_RERUN_NOTICE = (
-    "<b>This is a rerun with the changes below.</b> Tables, figures and the sentences that quote them are "
-    "recomputed. All other prose describes the defaults."
-)
-
-
-class OwnKernel(AsyncKernelManager):
-    """A kernel in this interpreter, whatever "python3" is registered elsewhere on the machine."""
-
-    def __init__(self, **options: object) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+_MOST_WORKERS = 2  # a rerun is to fit in 2 GB
 
 
-def execute(path: Path, parameters: Mapping[str, object] | None = None) -> NotebookNode:
-    """The executed notebook, free of this machine's paths."""
-    with tempfile.TemporaryDirectory() as scratch:
-        notebook = papermill.execute_notebook(
-            path,
-            Path(scratch) / path.name,
-            parameters=dict(parameters or {}),
-            progress_bar={"desc": path.stem},
-            request_save_on_cell_execute=False,
-            autosave_cell_every=0,
-            kernel_manager_class=OwnKernel,
-            extra_arguments=["--log-level=ERROR", "--HistoryManager.hist_file=:memory:"],
-        )
-    for key in ("input_path", "output_path"):
-        notebook.metadata.papermill.pop(key, None)
-    return notebook
+class Rerun(NamedTuple):
+    changes: Changes
+    warnings: list[str]
 
 
-def _outputs(notebook: NotebookNode) -> Iterator[NotebookNode]:
-    for cell in notebook.cells:
-        yield from cell.get("outputs", ())
+def execute(path: Path, parameters: Mapping[str, object] | None = None) -> Json:
+    """One notebook, executed apart from this process."""
+    with pool(1) as worker:
+        return worker.submit(run_cells, path, parameters).result()
 
 
-def _tables(notebook: NotebookNode) -> dict[str, bytes]:
+@contextmanager
+def shared_cache() -> Iterator[None]:
+    """Let the workers share costly results, as the pages of a build do."""
+    if os.environ.get(FOLDER_VARIABLE):
+        yield
+        return
+    with tempfile.TemporaryDirectory(prefix="repro-cache-") as os.environ[FOLDER_VARIABLE]:
+        try:
+            yield
+        finally:
+            del os.environ[FOLDER_VARIABLE]
+
+
+def _executed(
+    document: Document, pages: Sequence[Notebook], parameters: Parameters, given: Mapping[str, object]
+) -> tuple[dict[str, Json], Changes]:
+    # Long pages start first, so that no core idles at the end.
+    queue = sorted(pages, key=lambda page: -page.path.stat().st_size)
+    with shared_cache(), pool(min(_MOST_WORKERS, local_cores())) as workers:
+        before = workers.submit(outcomes, document.name, document.parameters())
+        running = {page.name: workers.submit(run_cells, page.path, given) for page in queue}
+        now = workers.submit(outcomes, document.name, parameters)
+        for done in progress(as_completed(running.values()), document.name, len(pages)):
+            done.result()
+        results: list[Mapping[str, Outcome]] = [before.result(), now.result()]
+    return {page.name: running[page.name].result() for page in pages}, Changes.of(
+        document, parameters, *results
+    )
+
+
+def _tables(notebook: Json) -> dict[str, bytes]:
     return {
         f"tables/{name}": content
-        for output in _outputs(notebook)
+        for output in outputs_of(notebook["cells"])
         for name, _, content in embedded_files(output.get("data", {}).get("text/html", ""))
         if name.endswith(".csv")
     }
 
 
-def _blocks(notebook: NotebookNode) -> Iterator[str]:
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            yield markdown_html(cell.source)
-        elif "injected-parameters" in cell.metadata.get("tags", ()):
-            yield f"<p>{_RERUN_NOTICE}</p><pre>{escape(cell.source)}</pre>"
-        elif "parameters" in cell.metadata.get("tags", ()):
-            yield f"<pre>{escape(cell.source)}</pre>"
-        for output in cell.get("outputs", ()):
-            data = output.get("data", {})
-            if "text/html" in data:
-                yield data["text/html"]
-            elif "text/markdown" in data:
-                yield markdown_html(data["text/markdown"])
-            else:
-                yield f"<pre>{escape(data.get('text/plain', output.get('text', '')))}</pre>"
-
-
-def rerun(name: str, changes: Mapping[str, object], folder: Path) -> list[str]:
-    """Run one notebook and write it to `folder`. Returns the warnings that the run gave."""
-    source = notebooks.find(name)
-    for parameter in changes:
-        if parameter not in source.defaults:
-            raise unknown_name(f"parameter of {name}", parameter, source.defaults)
-    checked = documents.load(source.document).parameters.checked(changes).model_dump(mode="json")
+def rerun(name: str, values: Mapping[str, object], folder: Path, *, page_only: bool = False) -> Rerun:
+    """Run a chapter with its appendices, or one page, and write all of it to `folder` or nothing."""
+    first = notebooks.find(name)
+    document = documents.load(first.document)
+    is_whole = name == document.name and not page_only
+    pages = list(map(notebooks.find, notebooks.pages_of(name))) if is_whole else [first]
+    parameters = document.parameters.checked(values)
     check_folder(folder)
-    if (folder / source.path.name).resolve() == source.path.resolve():
+    if folder.resolve() == first.path.parent.resolve():
         raise InputError(f"{folder} holds the book's own notebooks. Name another folder.")
-    try:
-        notebook = execute(source.path, {parameter: checked[parameter] for parameter in changes})
-    except papermill.PapermillExecutionError as error:
-        if error.ename == InputError.__name__:
-            raise InputError(error.evalue) from None
-        raise
-    files: dict[str, str | bytes] = {
-        **_tables(notebook),
-        f"{name}.html": standalone_page(source.title, _blocks(notebook)),
-        f"{name}.ipynb": nbformat.writes(notebook),
-    }
-    write_files(folder, files, superseded=tables_of(folder / f"{name}.html"))
-    return [output.text.strip() for output in _outputs(notebook) if output.get("name") == "stderr"]
+
+    given = {key: value for key, value in parameters.model_dump(mode="json").items() if key in values}
+    executed, changes = _executed(document, pages, parameters, given)
+    idle = [key for key in changes.parameters if not any(key in page.defaults for page in pages)]
+
+    files: dict[str, str | bytes] = {**html_pages(pages, executed, changes, idle)}
+    files["changes.json"] = changes_json(executed, changes)
+    for page, notebook in executed.items():
+        files |= _tables(notebook)
+        files[f"{page}.ipynb"] = json.dumps(folded_notebook(notebook, changes), indent=1, ensure_ascii=False)
+    write_files(
+        folder, files, superseded=[t for page in executed for t in tables_of(folder / f"{page}.html")]
+    )
+
+    outputs = (output for notebook in executed.values() for output in outputs_of(notebook["cells"]))
+    warnings = [output["text"].strip() for output in outputs if output.get("name") == "stderr"]
+    warnings += [f"Warning: {key} does nothing on the page {name}." for key in idle]
+    return Rerun(changes, list(dict.fromkeys(warnings)))

@@ -1,10 +1,15 @@
 """A table of our values, with the print one step away."""
 
+from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from html import escape
+from typing import NamedTuple
 
-from repro.concordance.cell import Cell, Verdict, entries, tally_line
-from repro.exhibits import Table
+from repro.concordance.cell import AGREEING, UNSCORED, Cell, Count, Verdict, entries, tally_line
+from repro.exhibits import Document, Table
+from repro.exhibits.exhibit import slug
+from repro.phrases import counted
+from repro.presentation.defaults import SEPARATOR
 from repro.presentation.markup import Rendered, data_uri, framed
 from repro.presentation.text import agreeing_range, as_printed, format_of, formatted, frame_csv
 
@@ -19,7 +24,16 @@ SIGNS = {
 }
 
 
-def _shown_values(table: Table, printed: Mapping[Place, str]) -> dict[Place, str]:
+class _Entry(NamedTuple):
+    """One cell as shown. `default` is the book's value where a rerun has moved it."""
+
+    ours: str
+    printed: str | None
+    verdict: Verdict | None
+    default: str | None
+
+
+def shown_values(table: Table, printed: Mapping[Place, str]) -> dict[Place, str]:
     """Our values to the print's digits; beside a blank in print, to those of the column."""
     formats = {place: format_of(text) for place, text in printed.items()}
     of_column = {} if table.is_claims else {column: spec for (_, column), spec in formats.items() if spec}
@@ -35,40 +49,70 @@ def _range(cell: Cell) -> str:
     return " to ".join(agreeing_range(cell))
 
 
-def _cell_html(ours: str, printed: str | None, cell: Cell | None, is_prose: bool) -> str:
-    sign = SIGNS.get(cell.verdict) if cell else None
+def _default_html(default: str | None) -> str:
+    return "" if default is None else f'<span class="default">was {escape(default) or "blank"}</span>'
+
+
+def _cell_html(entry: _Entry, is_prose: bool) -> str:
+    ours, printed, verdict, default = entry
+    sign = f"<sup>{SIGNS[verdict]}</sup>" if verdict and verdict in SIGNS else ""
     # Where we have no value the print is always shown, or the table would look empty.
-    wanted = {"prose": is_prose, "bare": printed and not ours, cell.verdict if cell else "": sign}
+    wanted = {
+        "prose": is_prose,
+        "bare": printed and not ours,
+        verdict or "": sign,
+        "moved": default is not None,
+    }
     classes = " ".join(name for name, applies in wanted.items() if applies)
     opening = f'<td class="{classes}"' if classes else "<td"
     if printed is None:
-        return f"{opening}>{escape(ours)}</td>"
-    return (
-        f'{opening} title="printed {escape(printed)}">{escape(ours)}'
-        f"{f'<sup>{sign}</sup>' if sign else ''}<small>{escape(as_printed(printed))}</small></td>"
-    )
+        return f"{opening}>{escape(ours)}{_default_html(default)}</td>"
+    text = escape(as_printed(printed))
+    # An erratum's sign goes on the print, which is what is wrong.
+    rest = f"<small><s>{text}</s>†</small>" if verdict is Verdict.ERRATUM else f"{sign}<small>{text}</small>"
+    return f'{opening} title="printed {escape(printed)}">{escape(ours)}{rest}{_default_html(default)}</td>'
+
+
+def _signs(cells: Sequence[Cell], shown: Mapping[Place, str]) -> tuple[dict[Place, Verdict], set[str]]:
+    """The verdicts to mark cell by cell, and the columns of inputs, which get one sign on their heading."""
+    verdicts = {(cell.row, cell.column): cell.verdict for cell in cells}
+    if not any(verdict in AGREEING for verdict in verdicts.values()):
+        # Nothing here could pass for agreement, and the tally says so.
+        return {at: each for at, each in verdicts.items() if each not in UNSCORED or not shown.get(at)}, set()
+    mixed = {at[1] for at, each in verdicts.items() if each is not Verdict.INPUT or not shown.get(at)}
+    return {at: each for at, each in verdicts.items() if at[1] in mixed}, {at[1] for at in verdicts} - mixed
 
 
 def _grid(
-    table: Table, shown: Mapping[Place, str], printed: Mapping[Place, str], cells: Mapping[Place, Cell]
+    table: Table,
+    shown: Mapping[Place, str],
+    printed: Mapping[Place, str],
+    cells: Sequence[Cell],
+    moved: Mapping[Place, str],
 ) -> str:
-    rows = dict.fromkeys([*map(str, table.values.index), *(row for row, _ in cells)])
-    columns = dict.fromkeys([*map(str, table.values.columns), *(column for _, column in cells)])
+    rows = dict.fromkeys([*map(str, table.values.index), *(cell.row for cell in cells)])
+    columns = dict.fromkeys([*map(str, table.values.columns), *(cell.column for cell in cells)])
     prose = {column for (_, column), text in shown.items() if len(text) > _PROSE_LENGTH}
-    lines = []
-    for row in rows:
-        places = [(row, column) for column in columns]
-        line = (
-            _cell_html(shown.get(at, ""), printed.get(at), cells.get(at), at[1] in prose) for at in places
-        )
-        lines.append(_row_html(row, "".join(line)))
-    return _table_html([str(table.values.index.name or ""), *columns], lines, prose)
+    signs, inputs = _signs(cells, shown)
+
+    def cell_html(at: Place) -> str:
+        entry = _Entry(shown.get(at, ""), printed.get(at), signs.get(at), moved.get(at))
+        return _cell_html(entry, at[1] in prose)
+
+    lines = [_row_html(row, "".join(cell_html((row, column)) for column in columns)) for row in rows]
+    return _table_html([str(table.values.index.name or ""), *columns], lines, prose, inputs)
 
 
-def _claims(shown: Mapping[Place, str], printed: Mapping[Place, str], cells: Mapping[Place, Cell]) -> str:
-    lines = []
+def _claims(
+    shown: Mapping[Place, str],
+    printed: Mapping[Place, str],
+    judged: Sequence[Cell],
+    moved: Mapping[Place, str],
+) -> str:
+    lines, cells = [], {(cell.row, cell.column): cell for cell in judged}
     for place in dict.fromkeys([*shown, *cells]):
-        line = f"<td>{escape(as_printed(printed.get(place, '')))}</td><td>{escape(shown.get(place, ''))}</td>"
+        line = f"<td>{escape(as_printed(printed.get(place, '')))}</td>"
+        line += _cell_html(_Entry(shown.get(place, ""), None, None, moved.get(place)), is_prose=False)
         if cell := cells.get(place):
             is_ranged = cell.verdict is Verdict.CONSISTENT
             envelope = f"<br>({_range(cell)})" if is_ranged else ""
@@ -84,9 +128,13 @@ def _row_html(label: str, cells: str) -> str:
     return f'<tr><th scope="row"{prose}>{escape(label)}</th>{cells}</tr>'
 
 
-def _table_html(header: Sequence[str], lines: Sequence[str], prose: Container[str] = ()) -> str:
+def _table_html(
+    header: Sequence[str], lines: Sequence[str], prose: Container[str] = (), inputs: Container[str] = ()
+) -> str:
     head = "".join(
-        ('<th class="prose">' if label in prose else "<th>") + f"{escape(label)}</th>" for label in header
+        ('<th class="prose">' if label in prose else "<th>")
+        + f"{escape(label)}{SIGNS[Verdict.INPUT] * (label in inputs)}</th>"
+        for label in header
     )
     return (
         f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead>'
@@ -100,19 +148,34 @@ def _dispute(cell: Cell, ours: str | None) -> str:
     return f" [{cell.row}, {cell.column}: printed {cell.printed}, ours {ours or 'none'}{needed}]"
 
 
-def _explanations(cells: Sequence[Cell], shown: Mapping[Place, str], tolerance: str) -> str:
-    """What each sign in the table means, and the disputed cells one by one."""
-    groups: dict[tuple[Verdict, str], list[Cell]] = {}
+def erratum_anchor(document: str, erratum: str) -> str:
+    return slug(f"{document} erratum {erratum}")
+
+
+def _explanations(cells: Sequence[Cell], shown: Mapping[Place, str], tolerance: str, document: str) -> str:
+    """What each sign in the table means, the disputed cells one by one, and what the scoreboard leaves out."""
+    groups: dict[tuple[Verdict, str, tuple[str, ...]], list[Cell]] = {}
     for cell in cells:
         if cell.verdict in SIGNS:
-            groups.setdefault((cell.verdict, cell.note), []).append(cell)
+            note = tolerance if cell.verdict is Verdict.CLOSE else cell.note
+            groups.setdefault((cell.verdict, note, cell.origins), []).append(cell)
     items = []
-    for (verdict, note), members in groups.items():
-        text = tolerance if verdict is Verdict.CLOSE else note
+    for (verdict, note, origins), members in groups.items():
+        text = escape(note)
+        if origins:
+            text += f' <a href="errata.html#{erratum_anchor(document, origins[0])}">See the errata.</a>'
         if verdict in (Verdict.ERRATUM, Verdict.UNEXPLAINED):
-            text += "".join(_dispute(cell, shown.get((cell.row, cell.column))) for cell in members)
-        items.append(f"<li><b>{SIGNS[verdict]} {verdict}</b> ({len(members)}). {escape(text)}</li>")
+            text += escape("".join(_dispute(cell, shown.get((cell.row, cell.column))) for cell in members))
+        items.append(f"<li><b>{SIGNS[verdict]} {verdict}</b> ({len(members)}). {text}</li>")
+    repeats = Counter(
+        cell.note for cell in cells if cell.counted_as is Count.REPEAT and cell.verdict in AGREEING
+    )
+    items += [f"<li><b>Not on the scoreboard</b> ({n}). {escape(note)}</li>" for note, n in repeats.items()]
     return f"<details><summary>Marked cells</summary><ul>{''.join(items)}</ul></details>" if items else ""
+
+
+def _switch(kind: str, is_on: bool) -> str:
+    return f'<label><input type="checkbox" class="show-{kind}"{" checked" * is_on}> Show {kind}</label>'
 
 
 def render_table(
@@ -120,26 +183,34 @@ def render_table(
     anchor: str,
     printed: Mapping[Place, str] | None = None,
     cells: Sequence[Cell] = (),
-    tolerance: str = "",
+    document: Document | None = None,
+    moved: Mapping[Place, str] | None = None,
 ) -> Rendered:
-    """With `printed` but no `cells`, as in a rerun, the print stands beside our values without verdicts."""
+    """A rerun has `printed` but no `cells`, and so no verdicts; `moved` has the defaults that it differs from."""
     printed = printed or {}
-    judged = {(cell.row, cell.column): cell for cell in cells}
-    shown = _shown_values(table, printed)
-    # Where every cell is an input the tally says so, and a sign on each would only be clutter.
-    signed = (
-        {} if all(cell.verdict is Verdict.INPUT and shown.get(at) for at, cell in judged.items()) else judged
-    )
-    body = _claims(shown, printed, judged) if table.is_claims else _grid(table, shown, printed, signed)
+    shown = shown_values(table, printed)
+    if table.is_claims:
+        body = _claims(shown, printed, cells, moved or {})
+    else:
+        body = _grid(table, shown, printed, cells, moved or {})
     verdicts = tally_line(cells) or ("Parameters changed: no verdicts" if printed else "")
     footer = [f"<span>{verdicts}.</span>"] if verdicts else []
+    if moved is not None:
+        here = len(moved.keys() & shown.keys())
+        gone = f", and {len(moved) - here:,} are gone" * (here < len(moved))
+        footer.append(
+            f"<span>{counted(here, 'cell')} moved{gone}.</span>"
+            if moved
+            else "<span>As at the defaults.</span>"
+        )
+        footer += [_switch("default", True)] * bool(here)
     if printed and not table.is_claims:
-        footer.append(f'<label><input type="checkbox"{"" if cells else " checked"}> Show print</label>')
+        footer.append(_switch("print", not cells and moved is None))
     download = data_uri("text/csv", frame_csv(table.values).encode())
     footer.append(f'<a href="{download}" download="{anchor}.csv">CSV</a>')
 
     columns = [str(column) for column in table.values.columns]
     lines = [[str(row), *(shown[str(row), column] for column in columns)] for row in table.values.index]
-    plain = [f"{table.label}. {table.caption}", *map(" | ".join, [["", *columns], *lines]), verdicts]
-    html = framed(table, anchor, body, footer, _explanations(cells, shown, tolerance))
-    return Rendered(html, "\n".join(plain).strip())
+    plain = [f"{table.label}. {table.caption}", *map(SEPARATOR.join, [["", *columns], *lines]), verdicts]
+    marked = _explanations(cells, shown, document.tolerance.reason, document.name) if document else ""
+    return Rendered(framed(table, anchor, body, footer, marked), "\n".join(plain).strip())

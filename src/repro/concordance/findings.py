@@ -1,0 +1,55 @@
+"""Testing a document's findings, and the committed record of which hold at the defaults."""
+
+import csv
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from repro import documents
+from repro.cache import cached
+from repro.exhibits import Document, Finding, Outcome, Parameters
+from repro.paths import DATA
+
+_WORDS = {True: "yes", False: "no", None: "untested"}
+
+
+@cached
+def _shared_outcome(document: str, finding: str, parameters: Parameters) -> Outcome:
+    return documents.load(document).finding(finding).outcome(parameters)
+
+
+def outcome(document: Document, finding: Finding, parameters: Parameters) -> Outcome:
+    """Computed once for all pages, unless a parameter names a file, whose content may change."""
+    if parameters.names_a_file:
+        return finding.outcome(parameters)
+    return _shared_outcome(document.name, finding.id, parameters)
+
+
+def outcomes(name: str, parameters: Parameters) -> dict[str, Outcome]:
+    document = documents.load(name)
+    return {finding.id: outcome(document, finding, parameters) for finding in document.findings}
+
+
+def _path(document: str) -> Path:
+    return DATA / document / "findings.csv"
+
+
+def read_findings(document: str) -> dict[str, bool | None]:
+    if not _path(document).exists():
+        return {}
+    states = {word: state for state, word in _WORDS.items()}
+    with _path(document).open(encoding="utf-8", newline="") as file:
+        return {line["id"]: states[line["holds"]] for line in csv.DictReader(file)}
+
+
+def write_findings(document: str, results: Mapping[str, Outcome]) -> None:
+    lines = ["id,holds\n", *(f"{name},{_WORDS[result.holds]}\n" for name, result in results.items())]
+    _path(document).write_text("".join(lines), encoding="utf-8", newline="")
+
+
+def turned_findings(document: str, results: Mapping[str, Outcome]) -> Iterator[str]:
+    """Each finding that is new, gone, or not as the baseline has it."""
+    before = {name: _WORDS[holds] for name, holds in read_findings(document).items()}
+    now = {name: _WORDS[result.holds] for name, result in results.items()}
+    for name in before | now:
+        if before.get(name) != now.get(name):
+            yield f"whether finding {name} holds: {before.get(name, 'absent')} became {now.get(name, 'absent')}"
