@@ -69,7 +69,6 @@ def _fresh_shell() -> InteractiveShell:
         display_pub_class=_Displays,
         displayhook_class=_Results,
     )
-    shell.display_formatter.active_types = shell.display_formatter.format_types
     shell.reset()
     return shell
 

@@ -51,7 +51,7 @@ UNSCORED = (Verdict.INPUT, Verdict.UNAVAILABLE)
 class Cell:
     """One printed value beside ours. A print between `low` and `high` counts as agreement.
 
-    `counted_as` is its place on the scoreboard, and `origins` are the ids of the errata that it holds or inherits.
+    `counted_as` is its place on the scoreboard, and `origins` are the errata that it holds or inherits.
     """
 
     exhibit: str

@@ -52,4 +52,4 @@ def turned_findings(document: str, results: Mapping[str, Outcome]) -> Iterator[s
     now = {name: _WORDS[result.holds] for name, result in results.items()}
     for name in before | now:
         if before.get(name) != now.get(name):
-            yield f"whether finding {name} holds: {before.get(name, 'absent')} became {now.get(name, 'absent')}"
+            yield f"finding {name} holds: {before.get(name, 'absent')} became {now.get(name, 'absent')}"

@@ -139,7 +139,7 @@ class Judge:
         for origins, replayed in self._replays.get(slug(table.label), ()):
             if _compare(text, replayed.get(place), (None, None), tolerance).verdict:
                 sources = dict.fromkeys(in_words(each.exhibit) for each in self.errata if each.id in origins)
-                note = f"The print follows from what is wrong in {' and '.join(sources)}: put that back, and we get it too."
+                note = f"Inherited from {' and '.join(sources)}: with that put back, we get the print."
                 return _Decision(Verdict.ERRATUM, note, origins, is_inherited=True)
         outside = "Outside the envelope of our repeats." if None not in envelope else ""
         remarks = " ".join(mark.note for mark in marks if mark.kind == "remark")

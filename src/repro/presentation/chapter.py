@@ -99,8 +99,8 @@ def open_chapter(name: str, variables: Mapping[str, object], *, page: str | None
     """Check a notebook's parameters. Call it with `globals()` straight after the parameters cell.
 
     Any other plain variable is taken for a misspelt parameter, which papermill would let pass.
-    If any differs from its default, the changes and the findings are shown. Given the name of its `page`, that
-    also tells which changes do nothing there, and which passages no longer stand.
+    If any differs from its default, the changes and the findings are shown. Given the name of its `page`,
+    that also tells which changes do nothing there, and which passages no longer stand.
     """
     global _styled
     _styled = False  # one process may run several pages

@@ -24,7 +24,9 @@ pre.code { border-left: 3px solid #0072b2; }
 details.unsettled { margin: 1rem 0; padding: 0.3rem 0.7rem; border-left: 3px solid #e69f00; }
 details.unsettled > summary { font-size: 0.85rem; font-style: italic; cursor: pointer; }
 pre, div.math, :is(body, details) > table { display: block; overflow: auto hidden; }
-:is(body, details) > table :is(th, td) { padding: 0.2rem 0.6rem; border-bottom: 1px solid #8884; text-align: left; }
+:is(body, details) > table :is(th, td) {
+  padding: 0.2rem 0.6rem; border-bottom: 1px solid #8884; text-align: left;
+}
 """
 _BOOK_LINK = re.compile(r'<a href="(?!https?:|data:)([^"]*)">')
 _MATHJAX_SETTINGS = (

@@ -16,13 +16,15 @@ from repro.errors import InputError
 from repro.execution import run_cells
 from repro.exhibits import Document, Outcome, Parameters
 from repro.notebooks import Json, Notebook, outputs_of
-from repro.output import check_folder, write_files
+from repro.output import check_results, write_results
 from repro.presentation.findings import Changes
-from repro.presentation.markup import embedded_files, tables_of
-from repro.presentation.rerun_pages import changes_json, folded_notebook, html_pages
+from repro.presentation.markup import embedded_files
+from repro.presentation.rerun_pages import INDEX, changes_json, folded_notebook, html_pages
+from repro.presentation.workbook import workbook
 from repro.progress import progress
 from repro.workers import local_cores, pool
 
+_CHANGES = "changes.json"
 _MOST_WORKERS = 2  # a rerun is to fit in 2 GB
 
 
@@ -83,22 +85,25 @@ def rerun(name: str, values: Mapping[str, object], folder: Path, *, page_only: b
     is_whole = name == document.name and not page_only
     pages = list(map(notebooks.find, notebooks.pages_of(name))) if is_whole else [first]
     parameters = document.parameters.checked(values)
-    check_folder(folder)
     if folder.resolve() == first.path.parent.resolve():
         raise InputError(f"{folder} holds the book's own notebooks. Name another folder.")
+    page_files = [f"{page.name}.{suffix}" for page in pages for suffix in ("html", "ipynb")]
+    check_results(folder, [f"{INDEX}.html", _CHANGES, f"{name}.xlsx", *page_files])
 
     given = {key: value for key, value in parameters.model_dump(mode="json").items() if key in values}
     executed, changes = _executed(document, pages, parameters, given)
     idle = [key for key in changes.parameters if not any(key in page.defaults for page in pages)]
 
-    files: dict[str, str | bytes] = {**html_pages(pages, executed, changes, idle)}
-    files["changes.json"] = changes_json(executed, changes)
+    html = html_pages(pages, executed, changes, idle)
+    groups: dict[str, dict[str, str | bytes]] = {page: {f"{page}.html": text} for page, text in html.items()}
+    groups[INDEX][_CHANGES] = changes_json(executed, changes)
+    tables: dict[str, bytes] = {}
     for page, notebook in executed.items():
-        files |= _tables(notebook)
-        files[f"{page}.ipynb"] = json.dumps(folded_notebook(notebook, changes), indent=1, ensure_ascii=False)
-    write_files(
-        folder, files, superseded=[t for page in executed for t in tables_of(folder / f"{page}.html")]
-    )
+        tables |= (own := _tables(notebook))
+        text = json.dumps(folded_notebook(notebook, changes), indent=1, ensure_ascii=False)
+        groups[page] |= {**own, f"{page}.ipynb": text}
+    groups[name][f"{name}.xlsx"] = workbook(tables)
+    write_results(folder, groups)
 
     outputs = (output for notebook in executed.values() for output in outputs_of(notebook["cells"]))
     warnings = [output["text"].strip() for output in outputs if output.get("name") == "stderr"]

@@ -67,7 +67,8 @@ def _blocks(notebook: Json, changes: Changes) -> Iterator[str]:
             headings, body = map(markdown_html, _split(cell["source"]))
             yield headings + (_fold(reason, body) if reason else body)
         elif "parameters" in tags:
-            yield f"<details><summary>The default parameters</summary><pre>{escape(cell['source'])}</pre></details>"
+            defaults = f"<pre>{escape(cell['source'])}</pre>"
+            yield f"<details><summary>The default parameters</summary>{defaults}</details>"
         elif not tags & {"remove-input", "injected-parameters"} and "open_chapter(" not in cell["source"]:
             yield f'<pre class="code">{escape(cell["source"])}</pre>'
         for output in cell.get("outputs", ()):
@@ -104,7 +105,7 @@ def _menu(pages: Sequence[Notebook], here: str) -> str:
 def html_pages(
     pages: Sequence[Notebook], executed: Mapping[str, Json], changes: Changes, idle: Sequence[str]
 ) -> dict[str, str]:
-    """index.html and a page for each notebook, by file name."""
+    """The overview and a page for each notebook, by name."""
     title = f"Rerun of {pages[0].title}"
     overview = [f"# {prose(title)}", changes_summary(changes, idle, "the page that was run")]
     bodies = {INDEX: markdown_html("\n\n".join([*overview, *_moved(pages, executed)]))}
@@ -112,7 +113,7 @@ def html_pages(
     titles = {INDEX: title} | {page.name: page.title for page in pages}
     anchors = {name: anchors_in(body) for name, body in bodies.items()}
     return {
-        f"{name}.html": standalone_page(titles[name], [_menu(pages, name), body], anchors)
+        name: standalone_page(titles[name], [_menu(pages, name), body], anchors)
         for name, body in bodies.items()
     }
 

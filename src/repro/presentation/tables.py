@@ -153,7 +153,7 @@ def erratum_anchor(document: str, erratum: str) -> str:
 
 
 def _explanations(cells: Sequence[Cell], shown: Mapping[Place, str], tolerance: str, document: str) -> str:
-    """What each sign in the table means, the disputed cells one by one, and what the scoreboard leaves out."""
+    """What each sign in the table means, each disputed cell, and what the scoreboard leaves out."""
     groups: dict[tuple[Verdict, str, tuple[str, ...]], list[Cell]] = {}
     for cell in cells:
         if cell.verdict in SIGNS:
@@ -186,7 +186,7 @@ def render_table(
     document: Document | None = None,
     moved: Mapping[Place, str] | None = None,
 ) -> Rendered:
-    """A rerun has `printed` but no `cells`, and so no verdicts; `moved` has the defaults that it differs from."""
+    """A rerun has `printed` but no `cells`, and so no verdicts; `moved` has the defaults that differ."""
     printed = printed or {}
     shown = shown_values(table, printed)
     if table.is_claims:
