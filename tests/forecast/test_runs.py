@@ -103,9 +103,9 @@ def test_impossible_forecasts_name_their_cause(make_stock, years, options, messa
         forecast_run(BroodTable(*make_stock(years=years)), **options)
 
 
-def test_without_escapement_the_youngest_age_is_naive(make_stock):
+def test_without_escapement_the_1982_rule_takes_the_youngest_age_as_naive(make_stock):
     returns, _ = make_stock()
-    ages = forecast_run(BroodTable(returns), 2012).ages.set_index("age")
+    ages = forecast_run(BroodTable(returns), 2012, rule="1982").ages.set_index("age")
     assert ages.loc["1.1", "weights"] == {"naive": 1.0}
     assert ages.loc["1.1", "estimate"] == returns.loc[2008, "1.1"]
 

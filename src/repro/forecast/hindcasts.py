@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,19 @@ import pandas as pd
 from repro.errors import InputError, unknown_name
 
 from .methods import METHODS, Attempt, attempt
-from .prediction import check_confidence
+from .prediction import Array, Prediction, check_confidence
 from .table import BroodTable
 from .weighting import running_rvf
 
 # Ludwig and Walters link each entry to the next as parent and offspring, which overlapping broods are not.
 DEFAULT_METHODS = tuple(name for name in METHODS if name != "ludwig_walters")
 SCORES = ["years", "rvf", "rmse", "mape", "mean_percent_error", "coverage", "rmse_to_naive"]
+NUMBERS = ["estimate", "variance", "degrees_of_freedom", "lower", "upper", "n", "observed"]
+COLUMNS = ["run_year", "age", "method", *NUMBERS, "note"]
+FEWEST_ERRORS = 5  # for limits from a forecast's own record
+
+# A row of hindcasts, with `flags` for what lay outside the record, and `weights` if it is an average.
+Row = dict[str, Any]
 
 
 def hindcast(
@@ -38,7 +45,8 @@ def hindcast(
     The result has a row for each `run_year`, `age` and `method`, with `estimate`, `variance`,
     `degrees_of_freedom`, `lower`, `upper`, `n` (broods fitted), `observed` and `note`. Where a method has no
     forecast, the estimate is NaN and the note says why: too few broods, a missing count, or a zero under a
-    ratio. An age that has never returned is forecast as zero.
+    ratio. An age that has never returned is forecast as zero. A forecast from a count outside the range of
+    the fitted broods says so in its note. It is the estimator's own; `forecast_run` bounds it.
 
     Examples
     --------
@@ -58,28 +66,52 @@ def hindcast(
     run_years = sorted({whole_year(year) for year in years})
     if not run_years:
         raise InputError("Name at least one run year to forecast.")
-    observed = runs.reindex(run_years).to_dict()
-    rows = []
-    for year in run_years:
+    rows = hindcast_rows(table, labels, names, run_years, min_years, confidence, bounded=False)
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def hindcast_rows(
+    table: BroodTable,
+    labels: Sequence[str],
+    methods: Sequence[str],
+    years: Sequence[int],
+    min_years: int,
+    confidence: float,
+    *,
+    bounded: bool,
+) -> list[Row]:
+    observed, ages = table.runs.reindex(years).to_dict(), table.ages
+    rows: list[Row] = []
+    for year in years:
         known = table._known_before(year)
-        for label in labels:
-            for method in names:
-                fields = _fields(attempt(known, table.ages[label], method, min_years), confidence)
-                rows.append(
-                    {
-                        "run_year": year,
-                        "age": label,
-                        "method": method,
-                        **fields,
-                        "observed": observed[label][year],
-                    }
-                )
-    numbers = ["estimate", "variance", "degrees_of_freedom", "lower", "upper", "n", "observed"]
-    return pd.DataFrame(rows, columns=["run_year", "age", "method", *numbers, "note"])
+        rows += [
+            {"run_year": year, "age": label, "method": method, "observed": observed[label][year]}
+            | _fields(attempt(known, ages[label], method, min_years, bounded=bounded), confidence)
+            for label in labels
+            for method in methods
+        ]
+    return rows
+
+
+def prediction_of(row: Row) -> Prediction:
+    return Prediction(row["estimate"], row["variance"], row["degrees_of_freedom"])
+
+
+def by_year(rows: Iterable[Row]) -> dict[int, list[Row]]:
+    """The rows that hold a forecast, earliest year first."""
+    years: dict[int, list[Row]] = {}
+    for row in rows:
+        if "estimate" in row:
+            years.setdefault(row["run_year"], []).append(row)
+    return dict(sorted(years.items()))
 
 
 def _fields(result: Attempt, confidence: float) -> dict[str, object]:
-    fields: dict[str, object] = {"n": result.n, "note": result.note}
+    fields: dict[str, object] = {
+        "n": result.n,
+        "flags": result.flags,
+        "note": " ".join(filter(None, [result.note, *result.flags])),
+    }
     if (prediction := result.prediction) is None:
         return fields
     return fields | {
@@ -97,7 +129,8 @@ def rank_methods(hindcasts: pd.DataFrame) -> pd.DataFrame:
 
     - `years`: forecasts that could be compared with an observed return;
     - `rvf` and `rmse`: Σ error² / (years − 1), and the root of Σ error² / years;
-    - `mape` and `mean_percent_error`: over the years whose return was above zero (NaN if none was);
+    - `mape` and `mean_percent_error`: of 100·(forecast − observed)/observed, over the years whose return was
+      above zero (NaN if none was);
     - `coverage`: the share of intervals that held the return;
     - `rmse_to_naive`: the RMSE over that of the naive forecast in the same years. Below 1 beats it. It is NaN
       if the naive forecast was not run or never erred.
@@ -110,28 +143,27 @@ def rank_methods(hindcasts: pd.DataFrame) -> pd.DataFrame:
     naive = scored.loc[scored["method"] == "naive", ["run_year", "age", "error"]]
     scored = scored.merge(naive, how="left", on=["run_year", "age"], suffixes=("", "_naive"))
     ages = list(dict.fromkeys(hindcasts["age"]))
-    rows = [
-        (ages.index(age), age, method, *_scores(group))
-        for (age, method), group in scored.groupby(["age", "method"], sort=False)
-    ]
+    columns = scored[["error", "error_naive", "observed", "lower", "upper"]].to_numpy(dtype=float)
+    groups: dict[tuple[str, str], list[int]] = {}
+    for position, key in enumerate(zip(scored["age"], scored["method"], strict=True)):
+        groups.setdefault(key, []).append(position)
+    rows = [(ages.index(age), age, method, *_scores(*columns[at].T)) for (age, method), at in groups.items()]
     ranking = pd.DataFrame(rows, columns=["order", "age", "method", *SCORES])
     ranking = ranking.sort_values(["order", "rmse_to_naive", "rmse"], kind="stable", ignore_index=True)
     ranking.insert(2, "rank", ranking.groupby("age").cumcount() + 1)
     return ranking.drop(columns="order")
 
 
-def _scores(group: pd.DataFrame) -> tuple[float, ...]:
-    error, observed = group["error"], group["observed"]
-    percent = 100 * error / observed.where(observed > 0)
-    naive_squares = (group["error_naive"] ** 2).sum()
-    shared_squares = (error[group["error_naive"].notna()] ** 2).sum()
+def _scores(error: Array, naive: Array, observed: Array, lower: Array, upper: Array) -> tuple[float, ...]:
+    percent = 100 * error[observed > 0] / observed[observed > 0]
+    naive_squares, shared_squares = np.nansum(naive**2), (error[~np.isnan(naive)] ** 2).sum()
     return (
-        len(group),
+        len(error),
         running_rvf(error)[-1],
         np.sqrt((error**2).mean()),
-        percent.abs().mean(),
-        percent.mean(),
-        observed.between(group["lower"], group["upper"]).mean(),
+        np.abs(percent).mean() if percent.size else np.nan,
+        percent.mean() if percent.size else np.nan,
+        ((lower <= observed) & (observed <= upper)).mean(),
         np.sqrt(shared_squares / naive_squares) if naive_squares > 0 else np.nan,
     )
 

@@ -8,6 +8,7 @@ import numpy as np
 from repro.errors import InputError
 
 from .ages import Age
+from .bounds import CAPPED, MOST_RECORD_RUNS, escapements_to_try, outside_range
 from .fit import Fit
 from .prediction import Array, Prediction
 from .siblings import fit_mean_ratio, fit_ratio_of_means, fit_sibling_regression
@@ -37,29 +38,47 @@ FROM_SIBLINGS: dict[str, Callable[[Array, Array], Fit]] = {
     "to_date_mean_ratio": fit_mean_ratio,
     "to_date_ratio_of_means": fit_ratio_of_means,
 }
+NEVER_RETURNED = "This age has never returned."
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """A forecast and the broods behind it, or None and the reason in `note`."""
+    """A forecast and the broods behind it, or None and the reason in `note`. `flags` mark extrapolation."""
 
     prediction: Prediction | None
     n: int = 0
     note: str = ""
+    flags: tuple[str, ...] = ()
 
 
-def attempt(known: Known, age: Age, method: str, min_years: int) -> Attempt:
+def attempt(known: Known, age: Age, method: str, min_years: int, *, bounded: bool) -> Attempt:
     returns = known.at_age(age)
     try:
         counted = _enough(np.isfinite(returns), min_years)
         if not (returns > 0).any():
-            return Attempt(Prediction(0.0, 0.0, counted - 1), counted, "This age has never returned.")
+            return Attempt(Prediction(0.0, 0.0, counted - 1), counted, NEVER_RETURNED)
         if method == "naive":
             return _naive(known, age, min_years)
-        forecast = _from_spawners if method in FROM_SPAWNERS else _from_siblings
-        return forecast(known, age, method, min_years)
+        if method in FROM_SPAWNERS:
+            result = _from_spawners(known, age, method, min_years, bounded)
+        else:
+            result = _from_siblings(known, age, method, min_years)
+        return _capped(result, MOST_RECORD_RUNS * known.largest_run) if bounded else result
     except InputError as reason:
         return Attempt(None, note=str(reason))
+
+
+def _capped(result: Attempt, ceiling: float) -> Attempt:
+    if (prediction := result.prediction) is None or prediction.estimate <= ceiling:
+        return result
+    variance = prediction.variance * (ceiling / prediction.estimate) ** 2
+    cut = replace(prediction, estimate=ceiling, variance=variance)
+    return replace(result, prediction=cut, flags=(*result.flags, CAPPED))
+
+
+def _flags(what: str, brood_year: int, count: float, fitted: Array) -> tuple[str, ...]:
+    flag = outside_range(what, brood_year, count, fitted.min(), fitted.max())
+    return (flag,) if flag else ()
 
 
 def _enough(usable: Array, min_years: int) -> int:
@@ -75,15 +94,15 @@ def _zeros_note(zeros: Array) -> str:
 
 def _naive(known: Known, age: Age, min_years: int) -> Attempt:
     returns = known.at_age(age)
-    last = known.of_returning_brood(returns, Age(age.total + 1))
+    last = known.of_returning_brood(returns, Age(age.total + known.cycle))
     if np.isnan(last):
-        raise InputError(f"The return of this age in {known.run_year - 1} is missing.")
-    changes = np.diff(returns)
+        raise InputError(f"The return of this age in {known.run_year - known.cycle} is missing.")
+    changes = returns[known.cycle :] - returns[: -known.cycle]
     n = _enough(np.isfinite(changes), min_years - 1)
     return Attempt(Prediction(last, np.nanmean(changes**2), n), n + 1)
 
 
-def _from_spawners(known: Known, age: Age, method: str, min_years: int) -> Attempt:
+def _from_spawners(known: Known, age: Age, method: str, min_years: int, bounded: bool) -> Attempt:
     spawners = known.of_returning_brood(known.escapement, age)
     if np.isnan(spawners):
         raise InputError(f"The escapement of brood year {known.run_year - age.total} is missing.")
@@ -95,12 +114,15 @@ def _from_spawners(known: Known, age: Age, method: str, min_years: int) -> Attem
     fit = FROM_SPAWNERS[method](known.escapement, recruits_used)
     if not fit.converged:
         raise InputError("The fit did not converge.")
-    prediction = fit.predict(spawners)
+    fitted = known.escapement[usable]
+    tried = set(escapements_to_try(spawners, fitted.min(), fitted.max())) if bounded else {spawners}
+    prediction = min(map(fit.predict, tried), key=lambda each: each.estimate)
     if not by_age:
         prediction = apportion(prediction, np.minimum(known.at_age(age) / recruits_used, 1.0))
     if not np.isfinite(prediction.variance):
         raise InputError("The escapement lies too far outside those of the fitted broods.")
-    return Attempt(prediction, n, _zeros_note(np.isfinite(known.escapement + recruits) & ~usable))
+    note = _zeros_note(np.isfinite(known.escapement + recruits) & ~usable)
+    return Attempt(prediction, n, note, _flags("escapement", known.run_year - age.total, spawners, fitted))
 
 
 def _from_siblings(known: Known, age: Age, method: str, min_years: int) -> Attempt:
@@ -117,6 +139,7 @@ def _from_siblings(known: Known, age: Age, method: str, min_years: int) -> Attem
     zeros = complete & (predictor == 0) & (method != "regression")
     n = _enough(complete & ~zeros, min_years)
     prediction = FROM_SIBLINGS[method](predictor, known.at_age(age)).predict(latest)
+    flags = _flags(name, known.run_year - age.total, latest, predictor[complete & ~zeros])
     if prediction.estimate < 0:
-        return Attempt(replace(prediction, estimate=0.0), n, "A negative forecast was raised to zero.")
-    return Attempt(prediction, n, _zeros_note(zeros))
+        return Attempt(replace(prediction, estimate=0.0), n, "A negative forecast was raised to zero.", flags)
+    return Attempt(prediction, n, _zeros_note(zeros), flags)

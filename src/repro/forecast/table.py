@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from .prediction import Array
 
 MOST_BROOD_YEARS = 300
 ROUND_OFF = 1e-9
+MAJOR_SHARE = 0.01
+ALL_AGES = "all"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Known:
     counts: Array
     escapement: Array
     totals: Array
+    largest_run: float
+    cycle: int
 
     def at_age(self, age: Age) -> Array:
         return self.counts[:, self.ages.index(age)]
@@ -101,6 +106,15 @@ class BroodTable:
                     f"The total of brood year {short.idxmax()} is less than the sum of its ages."
                 )
 
+    @classmethod
+    def from_runs(cls, runs: pd.Series) -> "BroodTable":
+        """A table of whole runs by run year, for a stock that is not aged. Its one column is `all`."""
+        counts = _checked(pd.Series(runs).to_frame("1"), "runs")
+        table = cls(counts.set_axis(counts.index - 1))
+        table._returns.columns = pd.Index([ALL_AGES], name="age")
+        table._ages = {ALL_AGES: Age(1)}
+        return table
+
     @property
     def returns(self) -> pd.DataFrame:
         """Returns by brood year and age."""
@@ -126,6 +140,10 @@ class BroodTable:
     @property
     def runs(self) -> pd.DataFrame:
         """The same returns by the year in which they came back."""
+        return self._runs.copy()
+
+    @cached_property
+    def _runs(self) -> pd.DataFrame:
         by_run = {
             label: self._returns[label].set_axis(self._returns.index + age.total)
             for label, age in self._ages.items()
@@ -143,17 +161,42 @@ class BroodTable:
 
     def label(self, age: object) -> str:
         """The column that holds `age`, which may be written in any notation."""
+        if age in self._ages:
+            return str(age)
         wanted = Age.parse(age)
         for label, held in self._ages.items():
             if held == wanted:
                 return label
         raise unknown_name("age", str(age), self._ages)
 
-    def major_ages(self, least_share: float = 0.01, *, before: int | None = None) -> list[str]:
+    def major_ages(self, least_share: float = MAJOR_SHARE, *, before: int | None = None) -> list[str]:
         """The ages whose mean return is at least `least_share` of the mean run `before` a given year."""
         runs = self.runs
         means = (runs if before is None else runs[runs.index < before]).mean().fillna(0.0)
         return [label for label, mean in means.items() if mean > 0 and mean >= least_share * means.sum()]
+
+    def _cycle(self, run_year: int) -> int:
+        """Years back to the run that this one follows: 2 for pink salmon, whose two lines never mix."""
+        years = self._runs.index.to_numpy()
+        gaps = run_year - years[years < run_year]
+        one_line = len(gaps) > 1 and not (gaps % 2).any()
+        return 2 if one_line or self._is_pink else 1
+
+    @property
+    def _is_pink(self) -> bool:
+        return all(age.total == 2 for age in self._ages.values())
+
+    def _previous(self, by_run_year: pd.Series) -> pd.Series:
+        """For each run, the value of the run that it follows."""
+        years = by_run_year.index
+        return by_run_year.reindex([year - self._cycle(year) for year in years]).set_axis(years)
+
+    def _siblings(self, label: str) -> pd.Series | None:
+        """By brood year, the fish of the sibling age. For pink salmon, the parents' run stands in."""
+        if self._is_pink:
+            return self._runs[label]
+        sibling = self._ages[label].sibling
+        return next((self._returns[name] for name, age in self._ages.items() if age == sibling), None)
 
     def _known_before(self, run_year: int) -> Known:
         years = self._returns.index.to_numpy()
@@ -165,7 +208,9 @@ class BroodTable:
             totals = sum_of_ages(counts)
         else:
             totals = np.where(returned.all(axis=1), self._totals.to_numpy(), np.nan)
-        return Known(run_year, years, ages, counts, np.where(years < run_year, spawners, np.nan), totals)
+        escapement = np.where(years < run_year, spawners, np.nan)
+        largest = np.nansum(self._runs.to_numpy()[self._runs.index < run_year], axis=1).max(initial=0.0)
+        return Known(run_year, years, ages, counts, escapement, totals, largest, self._cycle(run_year))
 
     def __repr__(self) -> str:
         years = self._returns.index

@@ -1,0 +1,181 @@
+"""The default rule: regressions on logarithms, weighted and given limits by their recent errors."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .bounds import CAPPED, MOST_RECORD_RUNS, escapements_to_try, outside_range
+from .drift import VARIANCE_RATIOS, fit_drifting
+from .hindcasts import FEWEST_ERRORS, Row
+from .methods import NEVER_RETURNED
+from .prediction import Array, lognormal_variance, t_quantile
+from .table import BroodTable
+from .weighting import rvf_weights
+
+DRIFT_METHODS = {
+    "level": "A drifting mean of this age's returns",
+    "siblings": "Regression on the sibling age that returned a year earlier, with a drifting intercept",
+    "spawners": "Regression on the parents' escapement, with a drifting intercept",
+    "siblings_and_spawners": "Regression on both, with a drifting intercept",
+    "siblings_fixed": "Regression on the sibling age, with a fixed intercept",
+    "naive": "The same age's return in the run before",
+}
+REGRESSIONS = {
+    "level": ((), VARIANCE_RATIOS),
+    "siblings": (("sibling count",), VARIANCE_RATIOS),
+    "spawners": (("escapement",), VARIANCE_RATIOS),
+    "siblings_and_spawners": (("sibling count", "escapement"), VARIANCE_RATIOS),
+    "siblings_fixed": (("sibling count",), (0.0,)),
+}
+WEIGHT_YEARS, FEWEST_FOR_WEIGHT, LIMIT_YEARS = 10, 3, 20
+STALE_AFTER = 5
+OFFSET_OF_AGE, OFFSET_OF_RUN = 0.05, 1e-4
+
+
+class _Member(NamedTuple):
+    """One estimator in every year, on the scale ln(count + offset). The mean is NaN where it has none."""
+
+    mean: Array
+    variance: Array
+    degrees: Array
+    n: Array
+    flags: dict[int, list[str]]
+
+
+def drift_rows(
+    table: BroodTable, labels: Sequence[str], years: Sequence[int], min_years: int, confidence: float
+) -> list[Row]:
+    """Every member's forecast of these ages in these years, and their weighted average as `combined`."""
+    runs = table.runs
+    runs = runs.reindex(range(runs.index[0], years[-1] + 1))
+    return [
+        row for label in labels for row in _AgeRecord(table, runs, label, min_years).rows(years, confidence)
+    ]
+
+
+class _AgeRecord:
+    """One age and its predictors by run year. Whatever is computed for a year uses earlier rows alone."""
+
+    def __init__(self, table: BroodTable, runs: pd.DataFrame, label: str, min_years: int) -> None:
+        self.label, self.age, self.min_years = label, table.ages[label], min_years
+        self.years, self.counts = runs.index.to_numpy(), runs[label].to_numpy()
+        whole = runs.sum(axis=1, min_count=1)
+        self.run_offset = OFFSET_OF_RUN * whole.dropna().iloc[:min_years].mean() or 1.0
+        self.offset = self._offset(self.counts)
+        self.logs = np.log(self.counts + self.offset)
+        self.ceiling = np.log(MOST_RECORD_RUNS * _before(whole.to_numpy(), np.fmax) + self.offset)
+        self.previous = table._previous(runs[label]).to_numpy()
+        self.predictors = {
+            name: values.reindex(self.years - self.age.total).to_numpy()
+            for name, values in (("sibling count", table._siblings(label)), ("escapement", table.escapement))
+            if values is not None
+        }
+
+    def _offset(self, counts: Array) -> float:
+        """Lets a zero have a logarithm. It scales with the counts, so that their unit does not matter."""
+        first = counts[~np.isnan(counts)][: self.min_years]
+        return self.run_offset + (OFFSET_OF_AGE * first.mean() if first.size else 0.0)
+
+    def _regression(self, names: tuple[str, ...], ratios: Sequence[float]) -> _Member:
+        raw = np.reshape([self.predictors[name] for name in names], (len(names), len(self.years))).T
+        offsets = np.array([self._offset(column) for column in raw.T])
+        fits = fit_drifting(self.logs, np.log(raw + offsets), ratios)
+        fitted = np.where(np.isnan(self.counts + raw.sum(axis=1))[:, None], np.nan, raw)
+        lowest, highest = _before(fitted, np.fmin), _before(fitted, np.fmax)
+        is_escapement = np.array([name == "escapement" for name in names], dtype=bool)
+        (mean, variance), (at_edge, _) = (
+            fits.predict(np.log(np.where(is_escapement, tried, raw) + offsets))
+            for tried in escapements_to_try(raw, lowest, highest)
+        )
+        flags: dict[int, list[str]] = {}
+        for t, column in np.argwhere((raw < lowest) | (raw > highest)).tolist():
+            counts = raw[t, column], lowest[t, column], highest[t, column]
+            flags.setdefault(t, []).append(
+                outside_range(names[column], self.years[t] - self.age.total, *counts)
+            )
+        mean = np.minimum(mean, at_edge)
+        if not names:
+            last_counted = _before(np.where(np.isnan(self.counts), np.nan, self.years), np.fmax)
+            mean[self.years - last_counted > STALE_AFTER] = np.nan
+        return _Member(mean, variance, fits.degrees_of_freedom, fits.n, flags)
+
+    def _naive(self) -> _Member:
+        mean = np.log(self.previous + self.offset)
+        variance, changes = _recent_mean((mean - self.logs) ** 2, len(mean))
+        return _Member(np.where(changes > 0, mean, np.nan), variance, changes, changes + 1, {})
+
+    def _members(self) -> dict[str, _Member]:
+        members = {
+            method: self._regression(names, ratios)
+            for method, (names, ratios) in REGRESSIONS.items()
+            if set(names) <= set(self.predictors)
+        } | {"naive": self._naive()}
+        for member in members.values():
+            member.mean[member.n < self.min_years] = np.nan
+            for t in np.flatnonzero(member.mean > self.ceiling).tolist():
+                member.flags.setdefault(t, []).append(CAPPED)
+            np.clip(member.mean, np.log(self.offset), self.ceiling, out=member.mean)
+        return members
+
+    def _average(self, members: Sequence[_Member]) -> tuple[_Member, Array]:
+        """The members averaged in fish, and their weights: 1 / the recent mean squared error of the log."""
+        means, variances, degrees, n = (np.array([member[part] for member in members]) for part in range(4))
+        records = np.array([_recent_mean((mean - self.logs) ** 2, WEIGHT_YEARS) for mean in means])
+        scores = np.where(records[:, 1] >= FEWEST_FOR_WEIGHT, records[:, 0], np.nan)
+        offered = ~np.isnan(means)
+        weights = rvf_weights(np.where(offered, scores, np.nan)) * offered
+        weights /= np.where(offered.any(axis=0), weights.sum(axis=0), np.nan)
+        used = weights > 0
+        mean = np.log((weights * np.where(used, np.exp(means), 0.0)).sum(axis=0))
+        of_models = (weights * np.where(used, variances, 0.0)).sum(axis=0)
+        fewest_degrees, fewest = (np.where(used, each, len(mean)).min(axis=0) for each in (degrees, n))
+        of_errors, errors = _recent_mean((mean - self.logs) ** 2, LIMIT_YEARS)
+        tested = errors >= FEWEST_ERRORS
+        flags = {
+            t: [flag for k in np.flatnonzero(used[:, t]).tolist() for flag in members[k].flags.get(t, ())]
+            for t in {t for member in members for t in member.flags}
+        }
+        variance, degrees = np.where(tested, of_errors, of_models), np.where(tested, errors, fewest_degrees)
+        return _Member(mean, variance, degrees, fewest, flags), weights
+
+    def rows(self, years: Sequence[int], confidence: float) -> Iterator[Row]:
+        members = self._members()
+        average, weights = self._average(list(members.values()))
+        wanted = np.isin(self.years, years)
+        first_return = np.append(self.counts > 0, True).argmax()
+        for method, member in (members | {"combined": average}).items():
+            at = np.flatnonzero(wanted & ~np.isnan(member.mean))
+            mean, variance = member.mean[at], member.variance[at]
+            margin = t_quantile(member.degrees[at], confidence) * np.sqrt(variance)
+            with np.errstate(over="ignore"):
+                fish = np.exp([mean, mean - margin, mean + margin]) - self.offset
+            fish[fish < 1e-9 * self.offset] = 0.0
+            for t, estimate, lower, upper, spread in zip(
+                at, *fish, lognormal_variance(mean, variance), strict=True
+            ):
+                flags = list(dict.fromkeys(member.flags.get(t, ())))
+                row = {"run_year": int(self.years[t]), "age": self.label, "method": method}
+                row |= {"estimate": estimate, "variance": spread, "lower": lower, "upper": upper}
+                row |= {"degrees_of_freedom": float(member.degrees[t]), "n": member.n[t]}
+                note = NEVER_RETURNED if t <= first_return else " ".join(flags)
+                row |= {"observed": self.counts[t], "note": note, "flags": flags}
+                if method == "combined":
+                    row["weights"] = {
+                        name: float(w) for name, w in zip(members, weights[:, t], strict=True) if w
+                    }
+                yield row
+
+
+def _before(values: Array, extreme: np.ufunc) -> Array:
+    """The largest (`np.fmax`) or smallest value before each row."""
+    return np.concatenate([np.full_like(values[:1], np.nan), extreme.accumulate(values[:-1], axis=0)])
+
+
+def _recent_mean(values: Array, most: int) -> tuple[Array, Array]:
+    """Before each row, the mean of the last `most` values that are not NaN, and how many those are."""
+    known = ~np.isnan(values)
+    sums, end = np.append(0.0, values[known].cumsum()), known.cumsum() - known
+    count = np.minimum(end, most)
+    return (sums[end] - sums[end - count]) / np.where(count > 0, count, np.nan), count
