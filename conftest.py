@@ -1,4 +1,5 @@
 import os
+import signal
 import tempfile
 
 from hypothesis import settings
@@ -8,6 +9,10 @@ from repro.cache import FOLDER_VARIABLE
 # Tests and notebooks share costly results for the length of one test run.
 _cache = tempfile.TemporaryDirectory(prefix="repro-cache-")
 os.environ.setdefault(FOLDER_VARIABLE, _cache.name)
+
+# A script's background job ignores Ctrl-C, and so would the programs to which the tests send it.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

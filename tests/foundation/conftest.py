@@ -9,6 +9,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 ROOT = Path(__file__).parents[2]
+LONGEST_WAIT = 300
 TOY_CELLS = [
     new_markdown_cell("# A toy\n\nIt grows as $N_t = N_0 g^t$: see [the table](#hudson-table-1)."),
     new_code_cell(
@@ -30,7 +31,7 @@ class Copy:
 
     def __init__(self, root):
         self.root = root
-        self.environment = os.environ | {"PYTHONPATH": str(root / "src")}
+        self.environment = os.environ | {"PYTHONPATH": str(root / "src"), "PYTHONIOENCODING": "utf-8"}
         self.environment.pop("REPRO_CACHE", None)
         shutil.copytree(ROOT / "src", root / "src")
 
@@ -57,12 +58,15 @@ class Copy:
             env=self.environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            text=True,
+            encoding="utf-8",
         )
 
     def run(self, program, *arguments):
         process = self.start(program, *arguments)
-        stdout, stderr = process.communicate()
+        try:
+            stdout, stderr = process.communicate(timeout=LONGEST_WAIT)
+        finally:
+            process.kill()
         return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
 
 

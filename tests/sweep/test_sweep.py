@@ -4,6 +4,8 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,9 +18,10 @@ from repro.cli import main
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import run_spec, shown_run
 from repro.documents.hudson.summary import summarize, summary_table
-from repro.errors import InputError
+from repro.errors import DataWarning, InputError
 from repro.sweep import work
 from repro.sweep.grid import Grid
+from repro.sweep.store import BYTES_PER_REPEAT, Store
 
 SHORT = ["-p", "years=16", "-p", "replicates=20"]
 GRID = [*SHORT, "-p", "case=1,7", "-p", "alpha=2,5", "--repeats", "52"]
@@ -118,15 +121,22 @@ def test_a_dask_cluster_gives_the_same_bytes(reference, tmp_path):
     assert tables(tmp_path / "out") == tables(reference)
 
 
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)])
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize(("stop", "status"), [(9, -9), (signal.SIGINT, 130)], ids=["kill", "Ctrl-C"])
 def test_a_stopped_sweep_keeps_its_work_and_leaves_no_workers(tmp_path, stop, status):
-    long = [*SHORT, "-p", "case=1", "-p", "alpha=2", "--repeats", "100000", "--workers", "2"]
+    long = [*SHORT, "-p", "case=1", "-p", "alpha=2", "--repeats", "10000", "--workers", "2"]
     command = [sys.executable, "-m", "repro", "sweep", *long, "--out", str(tmp_path)]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+    process = subprocess.Popen(command, stderr=subprocess.DEVNULL)
+    try:
+        deadline = time.monotonic() + 200
         while not stamps(tmp_path) and process.poll() is None:
+            assert time.monotonic() < deadline
             time.sleep(0.02)
         workers = psutil.Process(process.pid).children()
         process.send_signal(stop)
+        process.wait(timeout=200)
+    finally:
+        process.kill()
     assert process.returncode == status
     alive = psutil.wait_procs(workers, timeout=20)[1]
     assert len(workers) >= 2
@@ -189,6 +199,36 @@ def test_a_folder_that_we_cannot_read_is_left_alone(tmp_path, name, content, mes
     (tmp_path / name).write_text(content)
     assert message in sweep(tmp_path, *ONE_POINT).stderr
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: content}
+
+
+def test_a_large_sweep_is_announced_and_one_beyond_the_disk_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=100e9))
+    with pytest.warns(DataWarning, match=r"about 5\.0 GB"):
+        Store(tmp_path).check_room(Grid.checked({}, 10_000))
+    result = sweep(tmp_path / "out", "--repeats", "1000000")
+    assert result.exit_code == 2
+    assert "about 504.0 GB" in result.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_estimate_of_size_is_near_and_not_below(reference):
+    written = sum(path.stat().st_size for path in reference.rglob("*.csv"))
+    assert 0.8 < written / (4 * (2 * 52 + 1) * BYTES_PER_REPEAT) <= 1
+
+
+@pytest.mark.parametrize("locked", ["results.csv", "summary.csv"])
+def test_a_locked_table_is_named_and_both_stay_as_they_were(tmp_path, monkeypatch, locked):
+    def replace(path, target, replace=Path.replace):
+        if target.name == locked:
+            raise PermissionError(13, "Access is denied")
+        return replace(path, target)
+
+    sweep(tmp_path, *ONE_POINT)
+    before = tables(tmp_path)
+    monkeypatch.setattr(Path, "replace", replace)
+    assert f"{locked}: it is open" in sweep(tmp_path, *ONE_POINT, "--repeats", "4").stderr
+    assert tables(tmp_path) == before
+    assert not list(tmp_path.glob("*.partial"))
 
 
 def test_two_sweeps_cannot_share_a_folder(tmp_path):

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from repro.cli._streams import spell_out_what_cannot_be_encoded
 from repro.errors import DataWarning, InputError
 
 __all__: list[str] = []
@@ -24,6 +25,10 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        spell_out_what_cannot_be_encoded()
+        return super().main(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("default", DataWarning)

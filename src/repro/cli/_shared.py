@@ -64,9 +64,29 @@ def _strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def encoding_option(command: F) -> F:
+    """`--encoding`, which holds for every text file that the command reads, and is not passed on."""
+    return click.option(
+        "--encoding",
+        metavar="NAME",
+        expose_value=False,
+        callback=_read_as,
+        help="Of text files, such as cp1250 or gbk. Default: Unicode, or a guess.",
+    )(command)
+
+
+def _read_as(context: click.Context, _option: click.Parameter, name: str | None) -> None:
+    if name is not None:
+        from repro.readers.text import text_encoding
+
+        # The root context is closed even if a later option is refused.
+        context.find_root().with_resource(text_encoding(name))
+
+
 def table_options(command: F) -> F:
-    """`--column`, `--decimal` and `--sheet`: the keyword arguments of `table_file`."""
+    """`--column`, `--decimal` and `--sheet`, the keyword arguments of `table_file`; and `--encoding`."""
     for option in (
+        encoding_option,
         click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
         click.option(
             "--decimal",

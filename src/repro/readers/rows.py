@@ -6,7 +6,7 @@ import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -21,6 +21,8 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 1_000_000
 MAX_UNPACKED_BYTES = 50_000_000
+_SHEET_ROWS = 2**20  # all of a spreadsheet's, which it saves if a whole column was formatted
+_MOST_SCANNED = 200_000_000  # cells of a sheet, empty or not
 
 SPACES = " "
 DELIMITERS = (",", ";", "\t", "|", SPACES)
@@ -57,14 +59,20 @@ def filled(rows: Iterable[tuple[int, Iterable[Any]]], name: str) -> Iterator[Row
     n_rows = n_cells = 0
     for number, values in rows:
         cells = [_cell(value) for value in values]
-        n_cells += len(cells)
-        is_filled = any(cell != "" for cell in cells)
-        n_rows += is_filled
-        too_wide = any(cell != "" for cell in cells[MAX_COLUMNS:])
-        if too_wide or n_rows > MAX_ROWS or n_cells > MAX_CELLS:
+        width = _width(cells, "")
+        n_cells += width
+        n_rows += width > 0
+        if width > MAX_COLUMNS or n_rows > MAX_ROWS or n_cells > MAX_CELLS:
             raise _too_large(name)
-        if is_filled:
-            yield Row(number, cells)
+        if width:
+            yield Row(number, cells[:MAX_COLUMNS])
+
+
+def _width(cells: Sequence[Any], blank: str | None) -> int:
+    """Up to the last filled cell. Spreadsheets also save the empty cells that were ever formatted."""
+    n_filled = len(cells) - cells.count(blank)
+    places = (place for place, cell in enumerate(cells, 1) if cell != blank)
+    return max(islice(places, n_filled), default=0)
 
 
 def _too_large(name: str) -> InputError:
@@ -76,7 +84,7 @@ def _too_large(name: str) -> InputError:
 
 def text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
     """The rows of delimited text, numbered by the line on which each starts."""
-    if text.count("\n") > MAX_CELLS or (delimiter != SPACES and text.count(delimiter) > MAX_CELLS):
+    if text.count("\n") > _SHEET_ROWS:
         raise _too_large(name)
     if delimiter != SPACES:
         return filled(_records(text, delimiter, name), name)
@@ -152,16 +160,20 @@ def _sheets(data: bytes, name: str) -> dict[str, list[Row]]:
         load_workbook(io.BytesIO(data), read_only=True, data_only=stored) for stored in (True, False)
     )
     return {
-        sheet.title: list(filled(_sheet_values(sheet, formulas[sheet.title]), name))
+        sheet.title: list(filled(_sheet_values(sheet, formulas[sheet.title], name), name))
         for sheet in values.worksheets
         if sheet.sheet_state == "visible"
     }
 
 
-def _sheet_values(sheet: Any, formulas: Any) -> Iterator[tuple[int, list[Any]]]:
+def _sheet_values(sheet: Any, formulas: Any, name: str) -> Iterator[tuple[int, list[Any]]]:
     """Stored values. A formula that was never calculated stays as its text, so it is not taken for blank."""
     sheet.reset_dimensions()  # some programs declare the wrong size
     formulas.reset_dimensions()
+    n_scanned = 0
     for number, (stored, typed) in enumerate(zip(sheet.rows, formulas.values, strict=True), 1):
-        pairs = zip(stored, typed, strict=True)
+        n_scanned += len(typed)
+        if n_scanned > _MOST_SCANNED or number > _SHEET_ROWS:
+            raise _too_large(name)
+        pairs = zip(stored, typed[: _width(typed, None)], strict=False)
         yield number, [text if c.value is None and c.data_type == "n" else c.value for c, text in pairs]

@@ -22,7 +22,7 @@ from repro.readers.rows import (
     workbook_rows,
 )
 from repro.readers.table import RawTable, Roles, heading_key
-from repro.readers.text import decode, read_bytes
+from repro.readers.text import check_encoding, decode, read_bytes, text_encoding
 
 __all__ = ["TableFile"]
 
@@ -38,6 +38,7 @@ class TableFile:
     - `columns`: the heading that plays each role, such as `{"cpue": "Mean catch"}` (`--column`).
     - `decimal`: `"point"` or `"comma"`, where a number such as 1,234 has two readings (`--decimal`).
     - `sheet`: the sheet of a workbook, where more than one holds such a table (`--sheet`).
+    - `encoding`: that of a text file which is not Unicode, such as `"cp1250"` (`--encoding`).
     """
 
     path: str | os.PathLike[str]
@@ -45,10 +46,13 @@ class TableFile:
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in _DECIMALS:
             raise unknown_name("decimal mark", str(self.decimal), ["point", "comma"])
+        if self.encoding is not None:
+            check_encoding(self.encoding)
 
 
 Source: TypeAlias = str | os.PathLike[str] | TableFile | pd.DataFrame
@@ -87,7 +91,8 @@ def read_table(
             f"{name} is not a workbook, so it has no sheet {quoted(file.sheet)}. Leave out --sheet."
         )
     else:
-        text = decode(data, name)
+        with text_encoding(file.encoding):
+            text = decode(data, name)
         delimiter = _delimiter(text, header)
         table = header.table(list(text_rows(text, delimiter, name)), delimiter)
     table.decimal = _DECIMALS[file.decimal]

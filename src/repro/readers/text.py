@@ -3,11 +3,14 @@
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from repro.errors import InputError, warn
 
-__all__: list[str] = []
+__all__ = ["text_encoding"]
 
 MAX_BYTES = 10_000_000
 
@@ -22,6 +25,32 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_NAMED: ContextVar[str | None] = ContextVar("encoding", default=None)
+
+
+def check_encoding(name: str) -> None:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError, TypeError):
+        raise InputError(
+            f"Unknown encoding {name!r}. Give one such as utf-8, cp1252 (Western European), cp1250 (Central "
+            "European), cp1251 (Cyrillic), gbk or big5 (Chinese), cp932 (Japanese) or cp949 (Korean)."
+        ) from None
+
+
+@contextmanager
+def text_encoding(name: str | None) -> Iterator[None]:
+    """Inside `with text_encoding("cp1250"):` every table, folder and deck is read in that encoding.
+
+    A file that marks itself as Unicode is still read as such. None changes nothing.
+    """
+    if name is not None:
+        check_encoding(name)
+    token = _NAMED.set(name or _NAMED.get())
+    try:
+        yield
+    finally:
+        _NAMED.reset(token)
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -43,10 +72,11 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def decode(data: bytes, name: str) -> str:
-    """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or (with a warning) a Windows code page."""
+    """Text with `\\n` line ends, from Unicode, the named encoding or (with a warning) a guessed one."""
     encoding = _marked_encoding(data)
+    named = None if encoding else _NAMED.get()
     try:
-        text, guess = data.decode(encoding or "utf-8"), None
+        text, guess = _as_named(data, named, name) if named else data.decode(encoding or "utf-8"), None
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(
@@ -62,8 +92,23 @@ def decode(data: bytes, name: str) -> str:
     if guess:
         warn(
             f"{name} is not UTF-8 and was read in the Windows code page {guess}. Numbers do not depend on "
-            "that guess; if names look wrong, save the file as UTF-8."
+            "that guess; if names look wrong, give --encoding (such as cp1250 or gbk) or save the file as "
+            "UTF-8."
         )
+    return text
+
+
+def _as_named(data: bytes, encoding: str, name: str) -> str:
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{name}, line {line}: this is not {encoding} text. Give another --encoding, or none."
+        ) from None
+    as_utf8 = data.decode("utf-8", errors="replace")
+    if as_utf8 != text and "\ufffd" not in as_utf8:
+        warn(f"{name} was read as {encoding}, but looks like UTF-8. If names look wrong, give no --encoding.")
     return text
 
 
@@ -84,7 +129,7 @@ def peek_lines(path: Path) -> list[str]:
     try:
         text = data.decode(_marked_encoding(data) or "utf-8")
     except UnicodeDecodeError:
-        text = data.decode(_marked_encoding(data) or "cp1252", errors="replace")
+        text = data.decode(_marked_encoding(data) or _NAMED.get() or "cp1252", errors="replace")
     lines = [line.strip() for line in text.splitlines()]
     filled = [line for line in lines[1:] if line and not line.startswith("#")]
     is_untitled = (

@@ -60,4 +60,5 @@ def _grid(store: Store, settings: Mapping[str, Sequence[object]], repeats: int |
         settings = {name: values for name, values in stored.values.items() if values}
     grid = Grid.checked(settings, repeats or (stored.repeats if stored else DEFAULT_REPEATS))
     store.check(grid)
+    store.check_room(grid)
     return grid

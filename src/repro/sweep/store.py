@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
@@ -13,6 +14,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from repro.errors import InputError, warn
+from repro.phrases import counted
 from repro.sweep.grid import SETTINGS, Grid, Task
 from repro.sweep.work import CALIBRATION, COLUMNS, DIGITS, ROWS_PER_REPEAT, STATISTICS
 
@@ -20,17 +22,42 @@ FORMAT = 1
 DISTRIBUTION = "fisheries-compendium"
 MANIFEST, PARTS, RESULTS, SUMMARY = "sweep.json", "parts", "results.csv", "summary.csv"
 _HEADER = ",".join(COLUMNS) + "\n"
+BYTES_PER_REPEAT = 9_000
+_WORTH_A_WORD = 10**9
 
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[TextIO]:
     """A file that takes its name only once it is whole and on the disk."""
     partial = path.with_name(f".{path.name}.partial")
-    with partial.open("w", encoding="utf-8", newline="") as file:
-        yield file
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
+    try:
+        with partial.open("w", encoding="utf-8", newline="") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        try:
+            partial.replace(path)
+        except PermissionError:
+            raise InputError(
+                f"Cannot replace {path}: it is open in another program, or protected. Finished work is kept: "
+                "close it and run the same command."
+            ) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _restoring(path: Path) -> Iterator[None]:
+    """Put a small file back as it was if the block fails."""
+    before = path.read_bytes() if path.exists() else None
+    try:
+        yield
+    except BaseException:
+        if before is None:
+            path.unlink(missing_ok=True)
+        elif path.read_bytes() != before:
+            path.write_bytes(before)
+        raise
 
 
 class Store:
@@ -83,6 +110,23 @@ class Store:
                 "repeats if you wish, or name another folder with --out. Nothing was changed."
             )
 
+    def check_room(self, grid: Grid) -> None:
+        """Refuse a sweep that the disk cannot hold, and say what a large one will take."""
+        # Every row is kept twice, in its part and in the table, and a summary weighs about a repeat.
+        in_all = grid.size * (2 * grid.repeats + 1) * BYTES_PER_REPEAT
+        to_come = in_all - sum(part.stat().st_size for part in self.folder.glob(f"{PARTS}/*.csv"))
+        nearest = next(path for path in (self.folder, *self.folder.absolute().parents) if path.exists())
+        free = shutil.disk_usage(nearest).free
+        size = f"{counted(grid.size, 'point')} with {counted(grid.repeats, 'repeat')}"
+        needs = f"{size} will write about {to_come / 1e9:,.1f} GB to {self.folder}"
+        if to_come > free:
+            raise InputError(
+                f"{needs}, where {free / 1e9:,.1f} GB are free. Give fewer values or --repeats, or name a "
+                "folder on a larger disk."
+            )
+        if to_come > _WORTH_A_WORD:
+            warn(f"{needs}, where {free / 1e9:,.1f} GB are free. Ctrl-C stops it and keeps finished work.")
+
     @contextmanager
     def claimed(self, grid: Grid) -> Iterator[None]:
         """Keep other sweeps out, and record the grid. The lock goes when the process does."""
@@ -131,7 +175,11 @@ class Store:
     def write_tables(self, grid: Grid) -> tuple[int, int]:
         """Join the parts a point at a time. Returns the counts of failed and of off-target repeats."""
         failed = missed = 0
-        with _replacing(self.folder / RESULTS) as results, _replacing(self.folder / SUMMARY) as summary:
+        with (
+            _restoring(self.folder / SUMMARY),
+            _replacing(self.folder / RESULTS) as results,
+            _replacing(self.folder / SUMMARY) as summary,
+        ):
             results.write(_HEADER)
             for index, point in enumerate(grid.points()):
                 parts = (self._part(task).read_text(encoding="utf-8") for task in grid.tasks(point))
