@@ -1,13 +1,18 @@
 """Plots of CPUE series, Ricker fits, plausible alphas and spectra."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
 from repro.errors import unknown_name
 from repro.plots.style import BLACK, GREY, OURS, VERMILION
 from repro.ricker import Method, Plausibility, Spectra
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 __all__: list[str] = []
 
@@ -56,8 +61,8 @@ def log_alpha_axis(axes: Axes, which: str = "xy") -> None:
         axis = axes.xaxis if name == "x" else axes.yaxis
         low, high = axis.get_view_interval()
         shown = ticks[(ticks >= low) & (ticks <= high)]
-        axis.set_minor_locator(NullLocator())
-        axis.set_major_formatter(ScalarFormatter())
+        axis.minorticks_off()
+        axis.set_major_formatter("{x:g}")
         if shown.size:
             axis.set_ticks(shown, [f"{tick:g}" for tick in shown])
 

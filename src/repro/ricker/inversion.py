@@ -101,6 +101,7 @@ def plausible_alphas(
     model: RickerModel | None = None,
     alphas: Sequence[float] = TRIAL_ALPHAS,
     vary: str = "survival",
+    yearling_ratio: float = 10.0,
     replicates: int = 1200,
     seed: Seed = 0,
 ) -> Plausibility:
@@ -114,7 +115,7 @@ def plausible_alphas(
     - `cpue`: one series of consecutive years, NaN where a year is missing.
     - `methods`: `standard_methods()` by default.
     - `model`: the life table, feedback and form of error; its alpha is replaced. By default, striped bass.
-    - `vary`: where the noise is, as in `calibrate`.
+    - `vary`, `yearling_ratio`: where the noise is, as in `calibrate`.
     - `replicates`: the least number of series to simulate at each alpha.
 
     Examples
@@ -151,7 +152,14 @@ def plausible_alphas(
     for trial in models:
         # The alphas share their random numbers, so that the p values change smoothly from one to the next.
         run = calibrate(
-            trial, cv=cv, vary=vary, seed=seed, years=series.size, replicates=per_stream, streams=streams
+            trial,
+            cv=cv,
+            vary=vary,
+            yearling_ratio=yearling_ratio,
+            seed=seed,
+            years=series.size,
+            replicates=per_stream,
+            streams=streams,
         )
         simulated = np.where(gaps, np.nan, run.cpue.reshape(-1, series.size))
         estimates.append(fit_ricker(simulated, methods).without_flow.alpha)

@@ -1,4 +1,4 @@
-"""The argument turned round: which true alphas could have given the Hudson's estimates?"""
+"""The argument turned round: what else could have given the Hudson's estimates?"""
 
 from __future__ import annotations
 
@@ -11,16 +11,19 @@ from repro.cache import cached
 from repro.documents.hudson.conclusions import B
 from repro.documents.hudson.inputs import hudson_series
 from repro.documents.hudson.parameters import Parameters
-from repro.documents.hudson.runs import CASES, run_spec
+from repro.documents.hudson.real_series import BETA_LEVEL
+from repro.documents.hudson.runs import CASES, RunSpec, run_spec
 from repro.exhibits import Figure, Table
 from repro.plots.ricker import plot_plausibility
 from repro.ricker import Plausibility, bearable_mortality, fit_ricker, plausible_alphas
+from repro.ricker.inversion import TRIAL_ALPHAS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Sheet
 
 TESTED_CASES = (1, 2, 3, 4, 5)  # 6 and 7 repeat 5 and 4 with another form of CPUE error
 SERIES_PER_ALPHA = 2400
+SHUFFLES = 2000
 COLUMNS = {
     "low": "Lowest α",
     "high": "Highest α",
@@ -36,17 +39,43 @@ DIGITS: dict[str, int | str] = {
 }
 
 
-@cached
-def plausibility(case: int, parameters: Parameters) -> Plausibility:
+def shuffled_table(parameters: Parameters) -> Table:
+    """The real years in random order, which leaves no link between parents and offspring."""
+    cpue = hudson_series()["cpue"]
+    shuffled = np.random.default_rng(parameters.seed).permuted(np.tile(cpue, (SHUFFLES, 1)), axis=1)
+    real, fits = fit_ricker(cpue), fit_ricker(shuffled).without_flow
+    columns = {
+        "Real α": real.without_flow.alpha,
+        "Median shuffled α": np.median(fits.alpha, axis=0),
+        "At least the real α": np.mean(fits.alpha >= real.without_flow.alpha, axis=0),
+        "Significant positive β": np.mean((fits.beta > 0) & (fits.beta_p < BETA_LEVEL), axis=0),
+    }
+    return Table(
+        "Shuffled years",
+        f"Each method on the real series and on {SHUFFLES:,} random orderings of its years: the median α, "
+        "and the shares of orderings with an α as high as the real one and with a β significant at 5%.",
+        pd.DataFrame(columns, pd.Index(real.codes, name="Method")),
+        digits=dict(zip(columns, (2, 2, ".0%", ".0%"), strict=True)),
+    )
+
+
+def plausibility(case: int, parameters: Parameters, alphas: tuple[float, ...] = TRIAL_ALPHAS) -> Plausibility:
     """The real series tested against the population of one Case, at the series' own length and CV."""
-    spec = run_spec(case, 1, parameters)
+    acting = parameters.model_dump(include={"seed", "survival", "high_survival", "gamma", "yearling_ratio"})
+    return _plausibility(run_spec(case, 1, Parameters(**acting)), alphas)
+
+
+@cached
+def _plausibility(spec: RunSpec, alphas: tuple[float, ...]) -> Plausibility:
     return plausible_alphas(
         hudson_series()["cpue"],
         spec.methods,
         model=spec.model,
-        vary=CASES[case].vary,
+        alphas=alphas,
+        vary=CASES[spec.case].vary,
+        yearling_ratio=spec.yearling_ratio,
         replicates=SERIES_PER_ALPHA,
-        seed=(parameters.seed, 2, case),
+        seed=(spec.seed, 2, spec.case),
     )
 
 

@@ -10,9 +10,9 @@ from repro.cache import cached
 from repro.documents.hudson.inputs import hudson_series
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import claim_envelopes, repeats_of, untestable
-from repro.documents.hudson.runs import RunSpec, run_spec, run_specs, shown_run
-from repro.documents.hudson.summary import CODES, STATISTICS, Analysis, summarize
-from repro.exhibits import Table, claims, remark
+from repro.documents.hudson.runs import RunSpec, run_spec, run_specs, shown_summary
+from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
+from repro.exhibits import Outcome, Table, claims, remark, uncounted
 from repro.ricker import fit_ricker
 
 B, D, F, Y = map(CODES.index, "BDFY")
@@ -21,7 +21,12 @@ READING = (
     'The testimony states these in words. We read "consistently" and "almost always" as 90% or more, '
     '"usually" and "most" as over half, and "frequently" as a quarter or more.'
 )
+LOW_OVERESTIMATED = "1a. A true α of 1 or 1.25 is consistently overestimated"
+HIGH_UNDERESTIMATED = "1c. A true α of 5 or more is usually underestimated"
 MEANS_AT_20 = "2b. At a true α of 20 it is 4 to 6"
+BOTH_SIDES = "3b. Every true α to 20 gives 5-year-lag estimates on both sides of 4.03"
+NO_BEST_METHOD = "4. No method has the least MSE in most Runs"
+FLOW_MOVES_LITTLE = "8a. Adding flow typically moves the mean α by under 5%"
 
 
 @dataclass(frozen=True)
@@ -40,9 +45,10 @@ class Study:
         return self.cells[:, analysis, :, STATISTICS.index(statistic)]
 
 
+@cached
 def shown_study(parameters: Parameters) -> Study:
     specs = run_specs(parameters)
-    return Study.of(specs, np.array([summarize(shown_run(spec)[1], spec.model) for spec in specs]))
+    return Study.of(specs, np.array([shown_summary(spec) for spec in specs]))
 
 
 def repeated_studies(parameters: Parameters) -> list[Study]:
@@ -51,20 +57,12 @@ def repeated_studies(parameters: Parameters) -> list[Study]:
     return [Study.of(specs, np.array(cells)) for cells in zip(*summaries, strict=True)]
 
 
-@dataclass(frozen=True)
-class Finding:
-    """A measure, NaN if the study lacks the Runs for it, and whether it bears the conclusion out."""
-
-    value: float
-    holds: bool | None
-
-
-def finding(values: np.ndarray, rule: Callable[[float], bool], average: Callable = np.mean) -> Finding:
-    """`average` of `values` (of booleans, the share that is true), put to `rule`."""
+def measured(values: np.ndarray, rule: Callable[[float], bool], average: Callable = np.mean) -> Outcome:
+    """`average` of `values` (of booleans, the share that is true), put to `rule`. NaN without any."""
     known = np.asarray(values, dtype=float)
     known = known[~np.isnan(known)]
     value = float(average(known)) if known.size else np.nan
-    return Finding(value, rule(value) if known.size else None)
+    return Outcome(value, rule(value) if known.size else None)
 
 
 def consistently(share: float) -> bool:
@@ -89,7 +87,7 @@ def real_estimate() -> float:
     return float(fit_ricker(hudson_series()["cpue"]).without_flow.alpha[B])
 
 
-def _on_bias(study: Study) -> dict[str, Finding]:
+def _on_bias(study: Study) -> dict[str, Outcome]:
     alpha = study.alphas
     mean, bias, least, most = map(study.column, ("Mean", "Bias", "Minimum", "Maximum"))
     too_low = (most < alpha[:, None])[alpha >= 10]
@@ -98,30 +96,26 @@ def _on_bias(study: Study) -> dict[str, Finding]:
         for a in np.unique(alpha[alpha <= 20])
     ]
     return {
-        "1a. A true α of 1 or 1.25 is consistently overestimated": finding(
-            bias[alpha <= 1.25] > 0, consistently
-        ),
-        "1b. A true α of 2.5 is usually, not always, overestimated": finding(
+        LOW_OVERESTIMATED: measured(bias[alpha <= 1.25] > 0, consistently),
+        "1b. A true α of 2.5 is usually, not always, overestimated": measured(
             bias[alpha == 2.5] > 0, lambda share: 0.5 < share < 1
         ),
-        "1c. A true α of 5 or more is usually underestimated": finding(bias[alpha >= 5] < 0, usually),
-        "1d. From 10 up, most methods' largest estimates are almost always too low": finding(
+        HIGH_UNDERESTIMATED: measured(bias[alpha >= 5] < 0, usually),
+        "1d. From 10 up, most methods' largest estimates are almost always too low": measured(
             np.array([consistently(runs.mean()) for runs in too_low.T if runs.size]), usually
         ),
-        "2a. At a true α of 1.25 the typical mean estimate is 2 to 3": finding(
+        "2a. At a true α of 1.25 the typical mean estimate is 2 to 3": measured(
             mean[alpha == 1.25], lambda typical: 2 <= typical <= 3, np.median
         ),
-        MEANS_AT_20: finding(mean[alpha == 20], lambda typical: 4 <= typical <= 6, np.median),
-        "3a. A Run's largest estimate is typically over twice its smallest": finding(
+        MEANS_AT_20: measured(mean[alpha == 20], lambda typical: 4 <= typical <= 6, np.median),
+        "3a. A Run's largest estimate is typically over twice its smallest": measured(
             most / least, lambda ratio: ratio > 2, np.median
         ),
-        "3b. Every true α to 20 gives 5-year-lag estimates on both sides of 4.03": finding(
-            np.array(straddled), lambda share: share == 1
-        ),
+        BOTH_SIDES: measured(np.array(straddled), lambda share: share == 1),
     }
 
 
-def _on_methods(study: Study) -> dict[str, Finding]:
+def _on_methods(study: Study) -> dict[str, Outcome]:
     alpha, case = study.alphas, study.cases
     bias, mse = (np.abs(study.column(name, Analysis.PLAIN_POSITIVE)) for name in ("Bias", "MSE"))
     best_lag, lag_spread = bias[:, LAGS].argmin(axis=1), np.ptp(bias[:, LAGS], axis=1)
@@ -130,53 +124,53 @@ def _on_methods(study: Study) -> dict[str, Finding]:
     weak = first_two & (alpha <= 2.5)
     others = np.median(np.delete(mse, Y, axis=1), axis=1)
     return {
-        "4. No method has the least MSE in most Runs": finding(
-            mse.argmin(axis=1), lambda share: not usually(share), _commonest_share
-        ),
-        "5a. Cases 1-2, α to 2.5: the 5-year lag is usually the least biased lag": finding(
+        NO_BEST_METHOD: measured(mse.argmin(axis=1), lambda share: not usually(share), _commonest_share),
+        "5a. Cases 1-2, α to 2.5: the 5-year lag is usually the least biased lag": measured(
             best_lag[weak] == B, usually
         ),
-        "5b. Cases 1-2, α from 20: it is 6 years in Case 1 and 7 in Case 2": finding(
+        "5b. Cases 1-2, α from 20: it is 6 years in Case 1 and 7 in Case 2": measured(
             (best_lag == np.where(case == 1, D, F))[highest], usually
         ),
-        "5c. Cases 1-2: the lags' biases differ more at those high α than at the low": finding(
+        "5c. Cases 1-2: the lags' biases differ more at those high α than at the low": measured(
             np.greater.outer(lag_spread[highest], lag_spread[weak]), usually
         ),
-        "5d. Cases 3-7: no lag is consistently the least biased": finding(
+        "5d. Cases 3-7: no lag is consistently the least biased": measured(
             best_lag[~first_two], lambda share: not consistently(share), _commonest_share
         ),
-        "6a. Y is usually the most biased method at α of 1 or 1.25": finding(
+        "6a. Y is usually the most biased method at α of 1 or 1.25": measured(
             bias[low].argmax(axis=1) == Y, usually
         ),
-        "6b. Y is usually the least biased from 10 up": finding(bias[high].argmin(axis=1) == Y, usually),
-        "6c. At the low α its MSE is frequently ten times the others'": finding(
+        "6b. Y is usually the least biased from 10 up": measured(bias[high].argmin(axis=1) == Y, usually),
+        "6c. At the low α its MSE is frequently ten times the others'": measured(
             (mse[:, Y] > 10 * others)[low], frequently
         ),
-        "6d. At the high α it frequently has the least MSE": finding(
+        "6d. At the high α it frequently has the least MSE": measured(
             mse[high].argmin(axis=1) == Y, frequently
         ),
     }
 
 
-def _on_flow(study: Study) -> dict[str, Finding]:
+def _on_flow(study: Study) -> dict[str, Outcome]:
     fitted = ~np.isnan(study.column("Mean", Analysis.GAMMA))
     mean, bias = study.column("Mean"), study.column("Bias")
     return {
-        "7a. γ is usually underestimated": finding(study.column("Bias", Analysis.GAMMA)[fitted] < 0, usually),
-        "7b. Its median estimate is usually positive": finding(
+        "7a. γ is usually underestimated": measured(
+            study.column("Bias", Analysis.GAMMA)[fitted] < 0, usually
+        ),
+        "7b. Its median estimate is usually positive": measured(
             study.column("Median", Analysis.GAMMA)[fitted] > 0, usually
         ),
-        "8a. Adding flow typically moves the mean α by under 5%": finding(
+        FLOW_MOVES_LITTLE: measured(
             np.abs(study.column("Mean", Analysis.FLOW) / mean - 1), lambda change: change < 0.05, np.median
         ),
-        "8b. It moves it frequently towards the truth and frequently away": finding(
+        "8b. It moves it frequently towards the truth and frequently away": measured(
             (np.abs(study.column("Bias", Analysis.FLOW)) < np.abs(bias))[fitted],
             lambda share: frequently(share) and frequently(1 - share),
         ),
     }
 
 
-def findings(study: Study) -> dict[str, Finding]:
+def conclusions(study: Study) -> dict[str, Outcome]:
     return _on_bias(study) | _on_methods(study) | _on_flow(study)
 
 
@@ -189,13 +183,13 @@ def conclusion_claims(parameters: Parameters) -> Table:
     # Run 32's noise is so loosely fixed that this part of conclusion 3 is a matter of the stream.
     spec, at_30 = run_spec(1, 30, parameters), "3c. So does a true α of 30 (1 = yes, 0 = no)"
     repeated = _straddles(repeats_of(spec, parameters.repeats).summaries)
-    found = findings(shown_study(parameters))
+    found = conclusions(shown_study(parameters))
     values: dict[str, float | bool | None] = {claim: each.holds for claim, each in found.items()}
     loosely_worded = (
         f"Our median is {found[MEANS_AT_20].value:.1f}, and the printed tables fall short too (Appendix D). "
         'The text says "around" 4 to 6, which may be meant to cover that, so we do not call it an erratum.'
     )
-    values[at_30] = int(_straddles(summarize(shown_run(spec)[1], spec.model)))
+    values[at_30] = int(_straddles(shown_summary(spec)))
     return claims(
         "conclusions",
         "The eight conclusions of Chapter 5, put to our Runs.",
@@ -209,8 +203,8 @@ def conclusion_claims(parameters: Parameters) -> Table:
 
 def conclusion_measures(parameters: Parameters, printed: Study) -> Table:
     """Each conclusion's measure in the printed tables and in ours, and how often it holds in the repeats."""
-    theirs, ours = findings(printed), findings(shown_study(parameters))
-    repeated = [findings(study) for study in repeated_studies(parameters)]
+    theirs, ours = conclusions(printed), conclusions(shown_study(parameters))
+    repeated = [conclusions(study) for study in repeated_studies(parameters)]
     rows = {
         claim: {
             "Printed tables": theirs[claim].value,
@@ -246,4 +240,5 @@ def tally_claims(parameters: Parameters) -> Table:
         "0.",
         least_mse_tally(shown_study(parameters)),
         envelope=claim_envelopes({claim: wins.to_numpy() for claim, wins in repeated.items()}),
+        marks=[uncounted("Counted from the tables of Appendix D, whose cells are scored there.")],
     )

@@ -5,18 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from repro.cache import cached
-from repro.documents.hudson.conclusions import READING, B, Finding, Y, finding, frequently, usually
+from repro.documents.hudson.conclusions import READING, B, Y, frequently, measured, usually
 from repro.documents.hudson.inputs import CATCH_AGE
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.real_series import BETA_LEVEL, GAMMA_LEVEL
 from repro.documents.hudson.repeats import claim_envelopes, repeated_runs
 from repro.documents.hudson.runs import RunSpec, run_spec, run_specs, shown_run
-from repro.exhibits import Table, claims, remark
+from repro.exhibits import Outcome, Table, claims, remark, uncounted
 from repro.ricker import LifeHistory, Run, fit_ricker, matrix_methods, simulate
 
 X_AND_Y_FEEDBACK = {"X": "fish", "Y": "eggs"}
 IDEAL_AGES = 10
 Y_IS_EXCEPTION = "5. Those of method Y usually do not"
+SIGNIFICANT, AS_PERCENTAGE = "6. Of those, significant at 5%", "6. The same as a percentage"
 
 
 def ideal_fit_error(code: str, parameters: Parameters) -> float:
@@ -63,24 +64,24 @@ def model_claims(parameters: Parameters) -> Table:
     return claims("model", "The authors' checks of their model.", values, notes=[note])
 
 
-def _beta_counts(run: Run, spec: RunSpec) -> dict[str, np.ndarray]:
+def beta_counts(run: Run, spec: RunSpec) -> dict[str, np.ndarray]:
     fit = fit_ricker(run.cpue, [spec.methods[B]]).without_flow
     positive = fit.beta[..., 0] > 0
     significant = (positive & (fit.beta_p[..., 0] < BETA_LEVEL)).sum(axis=-1)
     return {
         "6. Run 26, where β is 0, by the 5-year lag: positive estimates of β": positive.sum(axis=-1),
-        "6. Of those, significant at 5%": significant,
-        "6. The same as a percentage": 100 * significant / np.maximum(positive.sum(axis=-1), 1),
+        SIGNIFICANT: significant,
+        AS_PERCENTAGE: 100 * significant / np.maximum(positive.sum(axis=-1), 1),
     }
 
 
 @cached
 def _repeated_beta_counts(spec: RunSpec, repeats: int) -> dict[str, np.ndarray]:
-    batches = [_beta_counts(run, spec) for run in repeated_runs(spec, repeats)]
+    batches = [beta_counts(run, spec) for run in repeated_runs(spec, repeats)]
     return {claim: np.concatenate([batch[claim] for batch in batches]) for claim in batches[0]}
 
 
-def fit_findings(parameters: Parameters) -> dict[str, Finding]:
+def fit_conclusions(parameters: Parameters) -> dict[str, Outcome]:
     from scipy.stats import normaltest, pearsonr
 
     specs = run_specs(parameters)
@@ -100,24 +101,24 @@ def fit_findings(parameters: Parameters) -> dict[str, Finding]:
     tied_to_r2 = ((with_r2.statistic > 0) & (with_r2.pvalue < 0.01))[first_two]
     skewed = np.minimum(normaltest(alpha, axis=1).pvalue, normaltest(np.log(alpha), axis=1).pvalue) < 0.05
     return {
-        "2. γ is significant at 10% about as often as by chance (5-15% of fits)": finding(
+        "2. γ is significant at 10% about as often as by chance (5-15% of fits)": measured(
             gamma_p[fitted] < GAMMA_LEVEL, lambda share: 0.05 < share < 0.15
         ),
-        "2. γ is positive in little over half of the fits (50-67%; conclusion 7 above)": finding(
+        "2. γ is positive in little over half of the fits (50-67%; conclusion 7 above)": measured(
             gamma[fitted] > 0, lambda share: 1 / 2 < share < 2 / 3
         ),
-        "3. The estimates of α, or their logarithms, are frequently not normal": finding(skewed, frequently),
-        "4. Cases 1-2, α to 2.5: estimates usually fall as the series' CV rises": finding(
+        "3. The estimates of α, or their logarithms, are frequently not normal": measured(skewed, frequently),
+        "4. Cases 1-2, α to 2.5: estimates usually fall as the series' CV rises": measured(
             with_cv.statistic[weak] < 0, usually
         ),
-        "4. That correlation is frequently significant": finding(
+        "4. That correlation is frequently significant": measured(
             ((with_cv.statistic < 0) & (with_cv.pvalue < 0.05))[weak], frequently
         ),
-        "5. Cases 1-2: estimates usually rise with r², at the 1% level": finding(
+        "5. Cases 1-2: estimates usually rise with r², at the 1% level": measured(
             np.delete(tied_to_r2, Y, axis=1), usually
         ),
-        Y_IS_EXCEPTION: finding(~tied_to_r2[:, Y], usually),
-        "6. The 5-year lag's 95% interval for α usually misses the truth": finding(
+        Y_IS_EXCEPTION: measured(~tied_to_r2[:, Y], usually),
+        "6. The 5-year lag's 95% interval for α usually misses the truth": measured(
             (low > truth[:, None]) | (high < truth[:, None]), usually
         ),
     }
@@ -125,18 +126,21 @@ def fit_findings(parameters: Parameters) -> dict[str, Finding]:
 
 def diagnostic_claims(parameters: Parameters) -> Table:
     spec = run_spec(1, 1, parameters)
-    found = fit_findings(parameters)
+    found = fit_conclusions(parameters)
     values: dict[str, float | bool | None] = {claim: each.holds for claim, each in found.items()}
     tried = (
         f"Y lacks the correlation in {found[Y_IS_EXCEPTION].value:.0%} of our Runs: more often than the "
         'other methods, but not in most. The authors do not say what level they call "highly significant".'
     )
-    values |= {claim: count.item() for claim, count in _beta_counts(shown_run(spec)[0], spec).items()}
+    values |= {claim: count.item() for claim, count in beta_counts(shown_run(spec)[0], spec).items()}
     return claims(
         "diagnostics",
         "Chapter 5's further conclusions 2 to 6, put to our Runs. The first, on cycles, is in Appendix B.",
         values,
         envelope=claim_envelopes(_repeated_beta_counts(spec, parameters.repeats)),
-        marks=[remark(tried, rows=[Y_IS_EXCEPTION])],
+        marks=[
+            remark(tried, rows=[Y_IS_EXCEPTION]),
+            uncounted("The ratio of the two counts.", rows=[AS_PERCENTAGE]),
+        ],
         notes=[READING],
     )

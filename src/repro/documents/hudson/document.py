@@ -1,63 +1,91 @@
-"""Every exhibit of the testimony, in its order."""
+"""Every exhibit of the testimony in its order, and those that we add."""
 
-from collections.abc import Iterator
+from functools import partial
 
 from repro.documents.hudson import (
+    beyond,
     conclusions,
     correction,
+    coverage,
     diagnostics,
     inputs,
+    overview,
     proxy,
     real_series,
     spectral,
     tables,
 )
 from repro.documents.hudson.errata import CHECKS
+from repro.documents.hudson.findings import ASSUMPTIONS, FINDINGS
 from repro.documents.hudson.parameters import Parameters
+from repro.documents.hudson.recovery import PRINTED, printed_study
 from repro.documents.hudson.runs import CASES
-from repro.exhibits import Document, Exhibit, Tolerance
+from repro.exhibits import Document, Maker, Tolerance
 
+EXHIBITS: dict[str, Maker] = {
+    "Text: model": diagnostics.model_claims,
+    "Table 1": lambda _: inputs.table_1(),
+    "Table 2": proxy.table_2,
+    "Table 3": proxy.table_3,
+    "Table 4": proxy.table_4,
+    "Table 5": proxy.table_5,
+    "Text: proxy cycle": proxy.cycle_claims,
+    "Text: proxy noise": proxy.noise_claims,
+    **{f"Figure {number}": partial(proxy.proxy_figure, number) for number in range(1, 7)},
+    "Table 6": lambda _: inputs.table_6(),
+    "Table 7": lambda _: real_series.table_7(),
+    "Table 8": lambda _: inputs.table_8(),
+    "Figure 7": lambda _: real_series.figure_7(),
+    "Figure 8": lambda _: real_series.figure_8(),
+    "Text: series": lambda _: real_series.series_claims(),
+    "Text: conclusions": conclusions.conclusion_claims,
+    "Text: diagnostics": diagnostics.diagnostic_claims,
+    "Table A-1": correction.table_a_1,
+    "Text: correction": correction.correction_claims,
+    "Table B-1": spectral.table_b_1,
+    "Text: spectra": spectral.spectral_claims,
+    **{f"Figure B-{number}": partial(spectral.spectral_figure, number) for number in spectral.FIGURES},
+    "Figures C-1 to C-6": partial(spectral.replicate_figures, alpha=1.25),
+    "Figures C-7 to C-12": partial(spectral.replicate_figures, alpha=20),
+    "Table D-1": tables.table_d_1,
+    **{f"Tables of Case {case}": partial(tables.case_tables, case) for case in CASES},
+    "Text: tally": conclusions.tally_claims,
+}
 
-def exhibits(parameters: Parameters) -> Iterator[Exhibit]:
-    yield diagnostics.model_claims(parameters)
-    yield inputs.table_1()
-    for make in (
-        proxy.table_2,
-        proxy.table_3,
-        proxy.table_4,
-        proxy.table_5,
-        proxy.cycle_claims,
-        proxy.noise_claims,
-    ):
-        yield make(parameters)
-    yield from (proxy.proxy_figure(number, parameters) for number in range(1, 7))
-
-    yield from (inputs.table_6(), real_series.table_7(), inputs.table_8())
-    yield from (real_series.figure_7(), real_series.figure_8(), real_series.series_claims())
-    yield conclusions.conclusion_claims(parameters)
-    yield diagnostics.diagnostic_claims(parameters)
-
-    yield from (correction.table_a_1(parameters), correction.correction_claims(parameters))
-    yield from (spectral.table_b_1(parameters), spectral.spectral_claims(parameters))
-    yield from spectral.spectral_figures(parameters)
-    for alpha in (1.25, 20):
-        yield from spectral.replicate_figures(parameters, alpha)
-
-    yield tables.table_d_1(parameters)
-    for case in CASES:
-        yield from tables.case_tables(case, parameters)
-    yield conclusions.tally_claims(parameters)
-
+OWN_EXHIBITS: dict[str, Maker] = {
+    "The twelve methods": lambda _: real_series.method_key(),
+    "The stopped clock": overview.stopped_clock,
+    "What the 5-year lag estimates": overview.estimates_figure,
+    "Mean estimates in Case 1": overview.mean_estimates,
+    "Which true alphas could give the real estimate": beyond.plausibility_figure,
+    "Plausible alphas by Case": beyond.plausible_by_case,
+    "Plausible alphas by method": beyond.plausible_by_method,
+    "Shuffled years": beyond.shuffled_table,
+    "The correction factor three ways": partial(correction.correction_figure, printed=PRINTED),
+    "What the correction does": correction.equilibrium_reductions,
+    "Appendix D in one figure": lambda parameters: overview.whole_study_figure(parameters, printed_study()),
+    "The print against our repeats": lambda parameters: coverage.coverage_table(parameters, printed_study()),
+    "Wrong models against the print": lambda parameters: coverage.power_table(parameters, printed_study()),
+    "Run 38 at other levels of noise": lambda parameters: coverage.run_38_table(parameters, printed_study()),
+    "How firm the conclusions are": lambda parameters: conclusions.conclusion_measures(
+        parameters, printed_study()
+    ),
+}
 
 DOCUMENT = Document(
     name="hudson",
     citation="Christensen, Goodyear and Kirk (1979)",
     parameters=Parameters,
-    exhibits=exhibits,
+    exhibits=EXHIBITS,
     tolerance=Tolerance(
         "Within one unit of the last digit: the authors worked from rounded values, and do not print where "
         "Run 931 started.",
         last_digits=1,
     ),
+    own_exhibits=OWN_EXHIBITS,
     checks=CHECKS,
+    findings=FINDINGS,
+    assumptions=ASSUMPTIONS,
+    key_figure="The stopped clock",
+    glance="The stopped clock",
 )

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from repro.documents.hudson.conclusions import B, Study, real_estimate, repeated_studies, shown_study
+from repro.documents.hudson.conclusions import B, Study, Y, real_estimate, repeated_studies, shown_study
 from repro.documents.hudson.inputs import hudson_methods
 from repro.documents.hudson.panels import panel_grid, top_legend
 from repro.documents.hudson.parameters import Parameters
@@ -21,6 +22,38 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Sheet
 
 CONTRASTING_CASES = {1: "noise in survival", 5: "CPUE error too", 4: "and crowding by fish"}
+
+
+def stopped_clock(parameters: Parameters) -> Figure:
+    def draw(sheet: Sheet) -> None:
+        axes, study = sheet.subplots(), shown_study(parameters)
+        span = [study.alphas.min() / 1.15, 1.15 * study.alphas.max()]
+        axes.plot(span, span, ":", color=BLACK, label="Estimate = truth")
+        for case in CASES:
+            runs = study.cases == case
+            label = "Mean in each Case" if case == 1 else None
+            axes.plot(study.alphas[runs], study.column("Mean")[runs, B], ".-", color=OURS, lw=1, label=label)
+        axes.axhline(real_estimate(), color=PRINT, ls="--", lw=1, label=f"Real series: {real_estimate():.2f}")
+        axes.set(xlabel="True α", ylabel="α estimated by the 5-year lag")
+        log_alpha_axis(axes)
+        axes.legend(loc="upper left")
+
+    return Figure(
+        "The stopped clock",
+        "The mean estimate by the utilities' preferred method against the true α, with a line for each of "
+        "the seven simulated Cases. A method that worked would follow the dotted line.",
+        draw,
+        alt="A log-log plot of mean estimated against true alpha in seven Cases, beside the diagonal of a "
+        f"perfect estimate. {_span_of_means(parameters, [B])}",
+        size=(4.2, 3.2),
+    )
+
+
+def _span_of_means(parameters: Parameters, methods: list[int], cases: Iterable[int] = CASES) -> str:
+    study = shown_study(parameters)
+    runs = np.isin(study.cases, list(cases))
+    alphas, means = study.alphas[runs], study.column("Mean")[runs][:, methods]
+    return f"True alphas of {alphas.min():g} to {alphas.max():g} give means of {means.min():.1f} to {means.max():.1f}."
 
 
 def estimates_figure(parameters: Parameters) -> Figure:
@@ -49,8 +82,8 @@ def estimates_figure(parameters: Parameters) -> Figure:
         "Each dot is the estimate from one simulated series, spread sideways to be seen. A useful method "
         "would follow the dotted line.",
         draw,
-        alt="Three log-log plots. As the true alpha rises, the clouds of estimates stay almost level, close "
-        "to the estimate from the real series.",
+        alt="Three log-log plots of clouds of estimates against the true alpha. "
+        + _span_of_means(parameters, [B], CONTRASTING_CASES),
         size=(7, 3.4),
     )
 
@@ -102,7 +135,7 @@ def whole_study_figure(parameters: Parameters, printed: Study) -> Figure:
         "circles lie on the lines, we reproduce the print. A method that worked would follow the dotted "
         "line.",
         draw,
-        alt="Twelve log-log panels, one per method, with printed means lying along our lines. In all panels "
-        "but Y the estimates stay between about 2 and 6 while the true alpha goes from 1 to 30.",
+        alt="Twelve log-log panels, one per method, with our means as lines and the printed ones as circles. "
+        f"{_span_of_means(parameters, [m for m in range(len(CODES)) if m != Y])} That leaves out method Y.",
         size=(7, 8.6),
     )

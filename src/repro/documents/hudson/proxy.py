@@ -11,8 +11,8 @@ from repro.documents.hudson.inputs import in_hudson_thousands
 from repro.documents.hudson.panels import finish_panel, panel_grid, sheet_size, top_legend
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import claim_envelopes, repeats_of, untestable
-from repro.documents.hudson.runs import PROXY_START, proxy_spec, shown_run
-from repro.documents.hudson.summary import CODES, STATISTICS, Analysis, summarize
+from repro.documents.hudson.runs import PROXY_START, proxy_spec, shown_run, shown_summary
+from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
 from repro.documents.hudson.tables import run_table
 from repro.exhibits import Figure, Table, claims
 from repro.plots.ricker import plot_fit, plot_series
@@ -75,7 +75,7 @@ def cycle_claims(parameters: Parameters) -> Table:
     run, fits = shown_run(spec)
     alpha = fits.without_flow.alpha
     error = np.abs(alpha - spec.alpha)
-    mse = summarize(fits, spec.model)[Analysis.PLAIN, :, MSE]
+    mse = shown_summary(spec)[Analysis.PLAIN, :, MSE]
 
     pairs = np.column_stack(spec.methods[A].indices(run.cpue[0])[:2])
     coincide = np.abs(pairs[:, None] - pairs).max(axis=-1) < 0.02 * pairs.max()
@@ -122,7 +122,7 @@ def _noisy_measures(high: np.ndarray, low: np.ndarray) -> dict[str, np.ndarray]:
 
 def noise_claims(parameters: Parameters) -> Table:
     specs = proxy_spec(932, parameters), proxy_spec(933, parameters)
-    shown = _noisy_measures(*(summarize(shown_run(spec)[1], spec.model) for spec in specs))
+    shown = _noisy_measures(*(shown_summary(spec) for spec in specs))
     repeated = _noisy_measures(*(repeats_of(spec, parameters.repeats).summaries for spec in specs))
     values = {claim: value.item() for claim, value in shown.items()}
     values["Run 933: the mortality that it can really bear, %"] = 100 * float(

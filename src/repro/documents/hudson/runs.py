@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from repro.cache import cached
 from repro.documents.hudson.inputs import FLOW_SD, hudson_methods, proxy_life, proxy_methods
 from repro.documents.hudson.parameters import Parameters
+from repro.documents.hudson.summary import summarize
 from repro.ricker import Method, RickerFits, RickerModel, Run, calibrate, fit_ricker, simulate, striped_bass
 
 PROXY_START = 0.8  # "below equilibrium" is all that is printed; picked by comparing with Table 2
@@ -142,3 +145,9 @@ def shown_run(spec: RunSpec) -> tuple[Run, RickerFits]:
     """Stream 0 of a Run and its fits: the one that tables and figures show."""
     run = calibrated_run(spec)
     return run, fit_run(spec, run)
+
+
+@cached
+def shown_summary(spec: RunSpec) -> np.ndarray:
+    """The tables of the Run on show, as `summarize` gives them."""
+    return summarize(shown_run(spec)[1], spec.model)

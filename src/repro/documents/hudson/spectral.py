@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +16,7 @@ from repro.documents.hudson.panels import finish_panel, panel_grid, sheet_size
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import claim_envelopes, repeated_runs
 from repro.documents.hudson.runs import RunSpec, run_spec, shown_run
-from repro.exhibits import Figure, Table, as_input, claims
+from repro.exhibits import Figure, Table, as_input, claims, name_of, uncounted
 from repro.plots.ricker import FREQUENCY, plot_cumulative_periodogram, plot_series, plot_spectrum
 from repro.plots.style import GREY, OURS, VERMILION
 from repro.ricker import Run, Spectra, spectra
@@ -36,6 +36,7 @@ SAMPLES = (
     (1, 30.0, (111, 112, 113)),
 )
 PER_SHEET = 20
+HALF_PERIOD = "Generation time, as half of it"
 RESIDUAL = "Residual CPUE (thousands)"
 
 
@@ -45,6 +46,10 @@ class Sample:
     years: np.ndarray
     spectra: Spectra
 
+    @cached_property
+    def period(self) -> float:
+        return float(self.spectra.dominant_period())
+
 
 def _joined(run: Run, replicates: tuple[int, ...]) -> np.ndarray:
     """Consecutive replicates end to end; the last ones, if the Run is too short to have these."""
@@ -52,6 +57,7 @@ def _joined(run: Run, replicates: tuple[int, ...]) -> np.ndarray:
     return run.cpue[..., last - len(replicates) : last, :].reshape(*run.cpue.shape[:-2], -1)
 
 
+@cached
 def samples(parameters: Parameters) -> list[Sample]:
     """The real series, then the seven simulated ones."""
     real = hudson_series()["cpue"] / 1000
@@ -131,29 +137,39 @@ def _first_figure(place: int) -> int:
     return 1 if place == 0 else len(PLOTS) + 1 + (place - 1) * len(SIMULATED_PLOTS)
 
 
+# By number, each figure's place in `samples` and its plot.
+FIGURES = {
+    number: (place, plot)
+    for place in range(len(SAMPLES) + 1)
+    for number, plot in enumerate(SIMULATED_PLOTS if place else PLOTS, start=_first_figure(place))
+}
+
+
 def _draw(plot: Plot, sample: Sample, sheet: Sheet) -> None:
     sheet.set_layout_engine("none")
     plot(sheet.add_axes((0.11, 0.18, 0.86, 0.72)), sample)
 
 
+def spectral_figure(number: int, parameters: Parameters) -> Figure:
+    """One of Figures B-1 to B-36."""
+    place, plot = FIGURES[number]
+    sample = samples(parameters)[place]
+    verdict = "cycles" if sample.spectra.departure() > sample.spectra.limit() else "passes for white noise"
+    order = f", of order {sample.years.size // 3}" if plot is _maximum_entropy else ""
+    return Figure(
+        f"Figure B-{number}",
+        f"{sample.name}: {PLOTS[plot]}{order}.",
+        partial(_draw, plot, sample),
+        alt=f"A plot of the {PLOTS[plot]}. The series {verdict}, and its strongest period is "
+        f"{sample.period:.1f} years.",
+        size=(6.4, 2.6),
+        made_by=name_of(Spectra),
+    )
+
+
 def spectral_figures(parameters: Parameters, places: range = range(len(SAMPLES) + 1)) -> Iterator[Figure]:
     """Figures B-1 to B-36, or those of some `places` in `samples`."""
-    every = samples(parameters)
-    for place in places:
-        sample = every[place]
-        verdict = (
-            "cycles" if sample.spectra.departure() > sample.spectra.limit() else "passes for white noise"
-        )
-        for number, plot in enumerate(SIMULATED_PLOTS if place else PLOTS, start=_first_figure(place)):
-            order = f", of order {sample.years.size // 3}" if plot is _maximum_entropy else ""
-            yield Figure(
-                f"Figure B-{number}",
-                f"{sample.name}: {PLOTS[plot]}{order}.",
-                partial(_draw, plot, sample),
-                alt=f"A plot of the {PLOTS[plot]}. The series {verdict}, and its strongest period is "
-                f"{sample.spectra.dominant_period():.1f} years.",
-                size=(6.4, 2.6),
-            )
+    return (spectral_figure(number, parameters) for number, (place, _) in FIGURES.items() if place in places)
 
 
 def table_b_1(parameters: Parameters) -> Table:
@@ -162,7 +178,7 @@ def table_b_1(parameters: Parameters) -> Table:
             "Series": sample.name,
             "Departure": float(sample.spectra.departure()),
             "5% limit": sample.spectra.limit(),
-            "Period, years": float(sample.spectra.dominant_period()),
+            "Period, years": sample.period,
         }
         for place, sample in enumerate(samples(parameters))
     }
@@ -193,7 +209,7 @@ def spectral_claims(parameters: Parameters) -> Table:
     low, high, highest = (run_spec(case, alpha, parameters) for case, alpha in ((5, 1.25), (5, 20), (1, 30)))
 
     def timing(period: np.ndarray) -> dict[str, np.ndarray]:
-        return {"Period of Run 32, years": period, "Generation time, as half of it": period / 2}
+        return {"Period of Run 32, years": period, HALF_PERIOD: period / 2}
 
     values = {
         "The Hudson series has no cycle, even at the 20% level": bool(real.departure() < real.limit(0.2)),
@@ -207,6 +223,7 @@ def spectral_claims(parameters: Parameters) -> Table:
         "Cycles, including the first of Chapter 5's further conclusions.",
         values,
         envelope=claim_envelopes(timing(_repeated_periods(highest, parameters.repeats))),
+        marks=[uncounted("Half of the period above.", rows=[HALF_PERIOD])],
         notes=["The authors tested a few replicates; we test them all, and the percentages are our reading."],
     )
 

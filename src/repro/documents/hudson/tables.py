@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from repro.documents.hudson.numbering import TABLE_NUMBERS, table_label
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import repeats_of
-from repro.documents.hudson.runs import CASES, RunSpec, run_spec, run_specs, shown_run
-from repro.documents.hudson.summary import STATISTICS, Analysis, summarize, summary_table
+from repro.documents.hudson.runs import CASES, RunSpec, run_spec, run_specs, shown_summary
+from repro.documents.hudson.summary import STATISTICS, Analysis, summary_table
 from repro.exhibits import Mark, Table, as_input, remark
 from repro.progress import progress
 
@@ -20,31 +21,11 @@ ANALYSES = {
 }
 FIXED_COUNT = (Analysis.PLAIN, Analysis.FLOW, Analysis.GAMMA)
 NOISE = {"survival": "survival", "cpue": "CPUE", "both": "both"}
-CASE_2_GAMMA_ORDER = (36, 37, 38, 35, 34, 33)  # Tables D-61 to D-66 are printed out of order
 BY_CHANCE = "Outside the envelope of our repeats, as about 1 cell in 100 would be under the right model."
 RUN_38 = (
     "Outside the envelope of our repeats. This population cycles at the target CV unaided, so the CV barely "
     "fixes its noise; the print looks like a Run with more noise than the rule gives most of ours."
 )
-
-
-def _numbered_tables() -> dict[tuple[int, Analysis], int]:
-    places = []
-    for case in CASES.values():
-        runs = range(case.first_run, case.first_run + len(case.alphas))
-        for analysis in Analysis:
-            order = CASE_2_GAMMA_ORDER if (case.number, analysis) == (2, Analysis.GAMMA) else runs
-            places += [(run, analysis) for run in order]
-    return {place: number for number, place in enumerate(places, start=2)}
-
-
-TABLE_NUMBERS = _numbered_tables()
-
-
-def table_label(spec: RunSpec, analysis: Analysis) -> str:
-    if spec.number is None:
-        return f"Case {spec.case}, alpha {spec.alpha!r}, analysis {analysis + 1}"
-    return f"Table D-{TABLE_NUMBERS[spec.number, analysis]}"
 
 
 def run_table(
@@ -61,7 +42,7 @@ def run_table(
     return Table(
         label,
         f"{spec.description}: {ANALYSES[analysis]}.",
-        summary_table(summarize(shown_run(spec)[1], spec.model), analysis),
+        summary_table(shown_summary(spec), analysis),
         digits=dict.fromkeys(STATISTICS, 2) | {"n": 0},
         marks=marks,
         envelope=envelope,

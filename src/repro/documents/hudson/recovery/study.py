@@ -1,23 +1,46 @@
 """The printed tables in the shape of our own, for comparison."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from repro.documents.hudson.conclusions import Study
+from repro.documents.hudson.numbering import table_label
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import run_specs
 from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
-from repro.documents.hudson.tables import table_label
-from repro.printed import Printed
+from repro.printed import ILLEGIBLE, Printed
+
+PRINTED = Printed("hudson")
 
 
-def printed_study(printed: Printed) -> Study:
+@lru_cache(maxsize=4)
+def printed_study(printed: Printed = PRINTED) -> Study:
     """Tables D-2 to D-141, with NaN for what is lost or not printed."""
     specs = run_specs(Parameters())
-    cells = [
-        [
-            printed.numbers(table_label(spec, analysis)).reindex(index=CODES, columns=STATISTICS)
-            for analysis in Analysis
-        ]
-        for spec in specs
+    cells = np.full((len(specs), len(Analysis), len(CODES), len(STATISTICS)), np.nan)
+    for run, spec in enumerate(specs):
+        for analysis in Analysis:
+            for (code, statistic), text in printed.cells(table_label(spec, analysis)).items():
+                if text != ILLEGIBLE:
+                    cells[run, analysis, CODES.index(code), STATISTICS.index(statistic)] = float(text)
+    return Study.of(specs, cells)
+
+
+def reprinted_cells(label: str, whole: str) -> list[tuple[str, str]]:
+    """The cells of a table without the negative betas that only repeat `whole`, the table with them.
+
+    Those are the rows from which nothing was left out, and the extremes that were not.
+    """
+    if label not in PRINTED:
+        return []
+    kept, every = PRINTED.cells(label), PRINTED.cells(whole)
+    return [
+        (code, statistic)
+        for (code, statistic), text in kept.items()
+        if every[code, statistic] != ILLEGIBLE
+        and (
+            kept[code, "n"] == every[code, "n"]
+            or (statistic in ("Minimum", "Maximum") and text == every[code, statistic])
+        )
     ]
-    return Study.of(specs, np.array(cells))
