@@ -24,6 +24,7 @@ SEARCH_TOLERANCE = 1e-3
 MOST_NOISE = 3.5
 TRIAL_SDS = (1.5, 0.9, 0.6, 0.45, 0.3, 0.2, 0.1)
 NUDGE = 0.01
+SIDE_BY_SIDE = 16  # this many streams cost little more than one, so a few are tried at several SDs at once
 
 
 def calibrate(
@@ -66,9 +67,11 @@ def calibrate(
     check_range("yearling_ratio", yearling_ratio, 1)
     experiment = Experiment(model, seed, years, replicates, spin_up, streams)
     survival_sd, cpue_sd = experiment.each(model.survival_sd), experiment.each(model.cpue_sd)
-    every_row = np.arange(len(survival_sd))
+    every_row = experiment.every_row
     # Undisturbed, a population would rest even on an unstable steady state, and hide its cycles.
     least_sd = NUDGE if model.start == 1 and model.gamma * model.flow_sd == 0 else 0.0
+    # Crowding by fish can be chaotic, and side by side a stream's sums are rounded in another order.
+    together = model.feedback == "eggs"
 
     def cv_excess(cpue: Array, sd: Array, rows: Array) -> Array:
         observed = cut(experiment.observe(cpue, sd, rows), spin_up, years)
@@ -80,42 +83,62 @@ def calibrate(
     with np.errstate(all="ignore"):  # a trial level of noise may ruin the population; the last one is checked
         if vary == "survival":
             survival_sd = _search(
-                lambda sd, rows: cv_excess(experiment.grow(sd, rows)[0], cpue_sd[rows], rows),
+                lambda sd, rows: cv_excess(experiment.grow(sd, rows).cpue, cpue_sd[rows], rows),
                 every_row,
                 least_sd,
+                together,
             )
         elif vary == "both":
             survival_sd = _search(
-                lambda sd, rows: ratio_excess(experiment.grow(sd, rows)[1]), every_row, least_sd
+                lambda sd, rows: ratio_excess(experiment.grow(sd, rows).yearlings),
+                every_row,
+                least_sd,
+                together,
             )
-        grown = np.ascontiguousarray(experiment.grow(survival_sd))
+        grown = experiment.grow(survival_sd, every_row)
+        grown = grown._replace(cpue=np.ascontiguousarray(grown.cpue))
         if vary != "survival":
-            cpue_sd = _search(lambda sd, rows: cv_excess(grown[0][rows], sd, rows), every_row)
-        on_target = np.abs(cv_excess(grown[0], cpue_sd, every_row)) <= CV_TOLERANCE
+            cpue_sd = _search(lambda sd, rows: cv_excess(grown.cpue[rows], sd, rows), every_row)
+        on_target = np.abs(cv_excess(grown.cpue, cpue_sd, every_row)) <= CV_TOLERANCE
         if vary == "both":
-            on_target &= np.abs(ratio_excess(grown[1])) <= RATIO_TOLERANCE
+            on_target &= np.abs(ratio_excess(grown.yearlings)) <= RATIO_TOLERANCE
     return experiment.run(grown, survival_sd, cpue_sd, on_target)
 
 
-def _search(excess: Callable[[Array, Array], Array], rows: Array, least: float = 0.0) -> Array:
+def _search(
+    excess: Callable[[Array, Array], Array], rows: Array, least: float = 0.0, together: bool = False
+) -> Array:
     """For each row, the SD at which `excess(sd, rows)` falls to zero, or else the nearest trial SD."""
     from scipy.optimize.elementwise import find_root
 
     low, high = np.zeros(len(rows)), np.full(len(rows), MOST_NOISE)
-    least_excess = np.full(len(rows), np.inf)
-    above = rows
-    for trial in (*TRIAL_SDS, least):
-        now = excess(np.full(len(above), trial), above)
+    least_excess, high_excess = np.full(len(rows), np.inf), np.full(len(rows), np.nan)
+    above, trials = rows, np.array([*TRIAL_SDS, least])
+    at_once = None
+    if together and len(rows) * len(trials) <= SIDE_BY_SIDE:
+        at_once = excess(trials.repeat(len(rows)), np.tile(rows, len(trials))).reshape(len(trials), -1)
+    for place, trial in enumerate(trials):
+        now = excess(np.full(len(above), trial), above) if at_once is None else at_once[place, above]
         nearer = now < least_excess[above]
         low[above[nearer]], least_excess[above[nearer]] = trial, now[nearer]
-        above = above[~(now < 0)]
-        high[above] = trial
+        above, now = above[~(now < 0)], now[~(now < 0)]
+        high[above], high_excess[above] = trial, now
         if not above.size:
             break
+
+    def excess_unless_known(sd: Array, which: Array) -> Array:
+        which = which.astype(int)
+        found = np.select(
+            [sd == low[which], sd == high[which]], [least_excess[which], high_excess[which]], np.nan
+        )
+        if (unknown := np.isnan(found)).any():
+            found[unknown] = excess(sd[unknown], which[unknown])
+        return found
+
     crossing = rows[least_excess < 0]
     if crossing.size:
         found = find_root(
-            lambda sd, which: excess(sd, which.astype(int)),
+            excess_unless_known,
             (low[crossing], high[crossing]),
             args=(crossing,),
             tolerances={"fatol": SEARCH_TOLERANCE, "xatol": 1e-4},

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from repro.checks import Array, check_count, check_range
 from repro.errors import InputError, unknown_name
 from repro.ricker.correction import correction_factor
 from repro.ricker.life_history import LifeHistory
+from repro.ricker.projection import Grown, project, stride_of
 
 Seed = int | Sequence[int]
 
@@ -154,9 +156,8 @@ def simulate(
     (120, 26)
     """
     experiment = Experiment(model, seed, years, replicates, spin_up, streams)
-    return experiment.run(
-        experiment.grow(experiment.each(model.survival_sd)), model.survival_sd, model.cpue_sd
-    )
+    grown = experiment.grow(experiment.each(model.survival_sd), experiment.every_row)
+    return experiment.run(grown, model.survival_sd, model.cpue_sd)
 
 
 def cut(by_year: Array, spin_up: int, years: int) -> Array:
@@ -189,11 +190,23 @@ class Experiment:
         for number in entropy + numbers:
             check_count("Each seed and stream", number, 0)
         self.model, self.years, self.spin_up, self.single = model, years, spin_up, streams is None
-        draws = np.empty((3, len(numbers), spin_up + replicates * years))
-        for row, number in enumerate(numbers):
-            generator = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,)))
-            draws[:, row] = generator.standard_normal((draws.shape[-1], 3)).T
-        self.survival_noise, self.flow, self.cpue_noise = draws[0], draws[1] * model.flow_sd, draws[2]
+        self.every_row = np.arange(len(numbers))
+        draws = np.empty((len(numbers), spin_up + replicates * years, 3))
+        for row, number in zip(draws, numbers, strict=True):
+            np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,))).standard_normal(
+                out=row
+            )
+        self.flow, self._cpue_draws = draws[..., 1] * model.flow_sd, draws[..., 2]
+        # Years down and streams across, as the projection takes them.
+        self._survival_noise = np.ascontiguousarray(draws[..., 0].T)
+        self._flow_effect = np.multiply(model.gamma, self.flow.T, order="C")
+        self._stride = stride_of(model.life, model.feedback, model.truncated_steady_state)
+
+    @cached_property
+    def _cpue_noise(self) -> Array:
+        """The normal draws, or for normal error the chance of a higher one."""
+        is_lognormal = self.model.cpue_error == "lognormal"
+        return np.ascontiguousarray(self._cpue_draws) if is_lognormal else ndtr(-self._cpue_draws)
 
     def each(self, value: float | Array) -> Array:
         return np.broadcast_to(value, len(self.flow))
@@ -205,26 +218,30 @@ class Experiment:
             return correction_factor(model.life, np.sqrt(variance)) * variance
         return model.correction_factor * variance
 
-    def grow(self, survival_sd: Array, rows: slice | Array = np.s_[:]) -> Array:
-        """Error-free CPUE, yearlings and eggs of the streams in `rows`: shape (3, streams, years)."""
+    def grow(self, survival_sd: Array, rows: Array) -> Grown:
+        """The streams in `rows`, each with its own level of noise."""
         model = self.model
-        log_survival = survival_sd[:, None] * self.survival_noise[rows] + model.gamma * self.flow[rows]
-        log_survival += (np.log(model.alpha) + model.survival_mean - self.correction(survival_sd))[:, None]
+        noise, flow_effect = self._survival_noise, self._flow_effect
+        if not np.array_equal(rows, self.every_row):
+            noise, flow_effect = noise.take(rows, axis=1), flow_effect.take(rows, axis=1)
+        log_survival = survival_sd * noise
+        log_survival += flow_effect
+        log_survival += np.log(model.alpha) + model.survival_mean - self.correction(survival_sd)
         with np.errstate(over="ignore", invalid="ignore"):
-            return _project(*_year_step(model), np.ascontiguousarray(log_survival.T))
+            return project(self._stride, model.alpha, model.start, log_survival)
 
     def observe(self, cpue: Array, cpue_sd: Array, rows: slice | Array = np.s_[:]) -> Array:
         if not cpue_sd.any():
             return cpue
-        sd, noise = cpue_sd[:, None], self.cpue_noise[rows]
+        sd, noise = cpue_sd[:, None], self._cpue_noise[rows]
         if self.model.cpue_error == "lognormal":
             return cpue * np.exp(sd * noise - sd**2 / 2)
         # Same distribution as redrawing when 1 + G < 0, but smooth in the SD, which calibration needs.
         with np.errstate(divide="ignore"):
-            return cpue * (1 - sd * ndtri(ndtr(-noise) * ndtr(1 / sd)))
+            return cpue * (1 - sd * ndtri(noise * ndtr(1 / sd)))
 
     def run(
-        self, grown: Array, survival_sd: float | Array, cpue_sd: float | Array, on_target: bool | Array = True
+        self, grown: Grown, survival_sd: float | Array, cpue_sd: float | Array, on_target: bool | Array = True
     ) -> Run:
         survival_sd, cpue_sd = self.each(survival_sd), self.each(cpue_sd)
         cpue, yearlings, eggs = grown
@@ -239,43 +256,8 @@ class Experiment:
         return Run(self.model, self.years, self.spin_up, by_year, *(a[pick] for a in settings))
 
 
-def _year_step(model: RickerModel) -> tuple[Array, Array]:
-    """The starting numbers at age, and the matrix that takes numbers at age to one year's results.
-
-    Its rows give the log of crowding, CPUE, yearlings, eggs, and next year's numbers from age 2 up.
-    """
-    life = model.life
-    steady = life.survivorship
-    if not model.truncated_steady_state:
-        steady[-1] /= 1 - life.survival[-1]
-    catchability = np.divide(
-        np.multiply(life.catch_share, life.weight), steady, out=np.zeros(steady.size), where=steady > 0
-    )
-    cpue, eggs, fish = (
-        w / (w @ steady) for w in (catchability, np.array(life.fecundity), np.ones(steady.size))
-    )
-    ageing = np.diag(life.survival[1:], k=-1)
-    ageing[-1, -1] = life.survival[-1]
-    crowding = -np.log(model.alpha) * (eggs if model.feedback == "eggs" else fish)
-    return model.start * steady, np.vstack([crowding, cpue, np.eye(steady.size)[0], eggs, ageing[1:]])
-
-
-def _project(start: Array, step: Array, log_survival: Array) -> Array:
-    years, streams = log_survival.shape
-    record = np.empty((years, 3, streams))
-    # Two buffers take turns, each with its views made once: this loop is most of a simulation's time.
-    this, other = ((b, b[0], b[1:4], b[3], b[3:]) for b in np.empty((2, len(step), streams)))
-    numbers = np.repeat(start[:, None], streams, axis=1)
-    for year, shock in enumerate(log_survival):
-        results, crowding, recorded, eggs_then_yearlings, next_numbers = this
-        np.dot(step, numbers, out=results)
-        record[year] = recorded
-        crowding += shock
-        eggs_then_yearlings *= np.exp(crowding, out=crowding)
-        numbers, this, other = next_numbers, other, this
-    return record.transpose(1, 2, 0)
-
-
 def coefficient_of_variation(series: Array) -> Array:
     """Along the last axis, with the divisor n - 1."""
-    return series.std(axis=-1, ddof=1) / series.mean(axis=-1)
+    mean = series.mean(axis=-1)
+    deviation = series - mean[..., None]
+    return np.sqrt(np.einsum("...t,...t->...", deviation, deviation) / (series.shape[-1] - 1)) / mean

@@ -53,7 +53,10 @@ def _span_of_means(parameters: Parameters, methods: list[int], cases: Iterable[i
     study = shown_study(parameters)
     runs = np.isin(study.cases, list(cases))
     alphas, means = study.alphas[runs], study.column("Mean")[runs][:, methods]
-    return f"True alphas of {alphas.min():g} to {alphas.max():g} give means of {means.min():.1f} to {means.max():.1f}."
+    return (
+        f"True alphas of {alphas.min():g} to {alphas.max():g} give means of "
+        f"{means.min():.1f} to {means.max():.1f}."
+    )
 
 
 def estimates_figure(parameters: Parameters) -> Figure:
