@@ -8,6 +8,8 @@ import time
 
 import pytest
 
+PATIENCE = 300  # seconds
+
 
 def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
@@ -58,16 +60,24 @@ def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(toy):
     assert "2 exact" in toy.read("out/hudson.html")
     before = snapshot(toy.root / "out")
 
-    failed = toy.run("repro", "run", "hudson", "-p", "mishap=crash", "--out", "out")
-    assert failed.returncode == 1
-    assert "the model blew up" in failed.stderr
+    for mishap, message in {"crash": "the model blew up", "die": "died"}.items():
+        failed = toy.run("repro", "run", "hudson", "-p", f"mishap={mishap}", "--out", "out")
+        assert failed.returncode == 1
+        assert message in failed.stderr
+        assert "Traceback" not in failed.stderr
 
     process = toy.start("repro", "run", "hudson", "-p", "mishap=hang", "--out", "out")
-    while process.poll() is None and not (toy.root / "data/started").exists():
-        time.sleep(0.05)
-    process.send_signal(signal.SIGINT)
-    process.communicate()
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while process.poll() is None and not (toy.root / "data/started").exists():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        _, complaint = process.communicate(timeout=PATIENCE)
+    finally:
+        process.kill()
     assert process.returncode != 0
+    assert "Traceback" not in complaint
     assert snapshot(toy.root / "out") == before
 
 
@@ -92,7 +102,7 @@ def test_verify_writes_every_cell_and_exits_1_when_a_verdict_gets_worse(toy):
     passed = toy.run("repro", "verify", "--csv", "cells.csv")
     assert (passed.returncode, passed.stdout) == (0, "hudson: 2 printed cells: 2 exact\n")
     header, first, _ = toy.read("cells.csv").splitlines()
-    assert header == "document,exhibit,row,column,printed,computed,low,high,verdict,note"
+    assert header == "document,exhibit,row,column,printed,computed,low,high,verdict,note,counted_as"
     assert first.startswith("hudson,Table 1,1,Stock,150.0,150,149.95,150.05,exact")
 
     toy.write("data/hudson/start.txt", "101")

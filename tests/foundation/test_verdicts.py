@@ -35,7 +35,7 @@ def ledger(tmp_path, monkeypatch):
         if errata:
             (folder / "errata.csv").write_text(f"id,exhibit,row,column,corrected,explanation\n{errata}\n")
         tolerance = tolerance or Tolerance("", relative=0.01)
-        return ledger_of(Document("toy", "", Parameters, lambda _: exhibits, tolerance, **options))
+        return ledger_of(Document("toy", "", Parameters, {"all": lambda _: exhibits}, tolerance, **options))
 
     return judge
 

@@ -33,15 +33,19 @@ def name_of(function: Callable[..., object]) -> str:
 
 
 def _maker() -> str:
-    """The nearest public function of the library that is building an exhibit."""
+    """The nearest public function of the library that is building an exhibit; failing that, a private one."""
+    private = ""
     frame: FrameType | None = sys._getframe(1)
     while frame:
-        module, name = frame.f_globals.get("__name__", ""), frame.f_code.co_qualname
-        is_public = "<" not in name and not name.rpartition(".")[2].startswith("_")
-        if module.startswith("repro.") and module != __name__ and is_public:
-            return f"{module}.{name}"
+        module, name = frame.f_globals.get("__name__", ""), frame.f_code.co_qualname.partition(".<")[0]
+        if module == "repro.exhibits.document":
+            break
+        if module.startswith("repro.") and module != __name__ and "<" not in name:
+            if not name.rpartition(".")[2].startswith("_"):
+                return f"{module}.{name}"
+            private = private or f"{module}.{name}"
         frame = frame.f_back
-    return ""
+    return private
 
 
 @dataclass(frozen=True)

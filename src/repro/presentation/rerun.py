@@ -18,7 +18,7 @@ from repro.exhibits import Document, Outcome, Parameters
 from repro.notebooks import Json, Notebook, outputs_of
 from repro.output import check_results, write_results
 from repro.presentation.findings import Changes
-from repro.presentation.markup import embedded_files
+from repro.presentation.markup import csv_files
 from repro.presentation.rerun_pages import INDEX, changes_json, folded_notebook, html_pages
 from repro.presentation.workbook import workbook
 from repro.progress import progress
@@ -69,13 +69,9 @@ def _executed(
     )
 
 
-def _tables(notebook: Json) -> dict[str, bytes]:
-    return {
-        f"tables/{name}": content
-        for output in outputs_of(notebook["cells"])
-        for name, _, content in embedded_files(output.get("data", {}).get("text/html", ""))
-        if name.endswith(".csv")
-    }
+def _csv_files(notebook: Json) -> dict[str, bytes]:
+    shown = (output.get("data", {}).get("text/html", "") for output in outputs_of(notebook["cells"]))
+    return {name: content for html in shown for name, content in csv_files(html).items()}
 
 
 def rerun(name: str, values: Mapping[str, object], folder: Path, *, page_only: bool = False) -> Rerun:
@@ -99,7 +95,8 @@ def rerun(name: str, values: Mapping[str, object], folder: Path, *, page_only: b
     groups[INDEX][_CHANGES] = changes_json(executed, changes)
     tables: dict[str, bytes] = {}
     for page, notebook in executed.items():
-        tables |= (own := _tables(notebook))
+        own = _csv_files(notebook)
+        tables |= {path: content for path, content in own.items() if path.startswith("tables/")}
         text = json.dumps(folded_notebook(notebook, changes), indent=1, ensure_ascii=False)
         groups[page] |= {**own, f"{page}.ipynb": text}
     groups[name][f"{name}.xlsx"] = workbook(tables)

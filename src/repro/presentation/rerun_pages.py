@@ -8,6 +8,7 @@ from html import escape
 from repro.notebooks import Json, Notebook, outputs_of
 from repro.phrases import counted
 from repro.presentation.findings import Changes, changes_summary, prose
+from repro.presentation.markup import linked_to_figure_files
 from repro.presentation.page import anchors_in, markdown_html, standalone_page
 
 FORMAT = 1
@@ -52,7 +53,7 @@ def folded_notebook(notebook: Json, changes: Changes) -> Json:
 def _output_html(output: Json) -> str:
     data = output.get("data", {})
     if "text/html" in data:
-        return str(data["text/html"])
+        return linked_to_figure_files(data["text/html"])
     if "text/markdown" in data:
         return markdown_html(data["text/markdown"])
     if "image/png" in data:

@@ -1,5 +1,6 @@
 """A document small enough to build in seconds. It takes the place of `hudson` in a copy of the library."""
 
+import os
 import warnings
 from typing import Literal
 
@@ -17,7 +18,9 @@ class Parameters(exhibits.Parameters):
     years: tuple[int, ...] = Field((1, 2), min_length=1, description="Years to project.")
     scale: float = Field(1.0, gt=0, le=10, description="Multiplies the stock.")
     label: str = Field("cod", description="Name of the stock.")
-    mishap: Literal["none", "crash", "warn", "refuse", "hang"] = Field("none", description="What goes wrong.")
+    mishap: Literal["none", "crash", "warn", "refuse", "hang", "die"] = Field(
+        "none", description="What goes wrong."
+    )
 
 
 def table_1(parameters):
@@ -27,6 +30,8 @@ def table_1(parameters):
         warnings.warn("something is off", stacklevel=1)
     if parameters.mishap == "refuse":
         raise InputError("Too few years.")
+    if parameters.mishap == "die":
+        os._exit(1)
     if parameters.mishap == "hang":
         (DATA / "started").touch()
         while True:
@@ -43,5 +48,5 @@ def figure_1(parameters):
 
 
 DOCUMENT = Document(
-    "hudson", "A toy.", Parameters, lambda p: [table_1(p), figure_1(p)], Tolerance("Nothing.")
+    "hudson", "A toy.", Parameters, {"Table 1": table_1, "Figure 1": figure_1}, Tolerance("Nothing.")
 )
