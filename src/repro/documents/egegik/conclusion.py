@@ -59,7 +59,9 @@ def run_averages(parameters: Parameters) -> pd.DataFrame:
 
 def _without_hindsight(parameters: Parameters) -> pd.DataFrame:
     table = brood_table(parameters.first_brood_year)
-    rows = forecast.forecast_run(table, parameters.run_years[-1], ages=MAJOR_AGES, min_years=6).hindcasts
+    rows = forecast.forecast_run(
+        table, parameters.run_years[-1], ages=MAJOR_AGES, min_years=6, rule="1982"
+    ).hindcasts
     return rows[rows["age"] == "total"].pivot(index="run_year", columns="method", values="estimate")
 
 
