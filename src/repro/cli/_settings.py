@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from repro.cli._shared import encoding_option
 from repro.errors import InputError
 
 __all__: list[str] = []
@@ -16,14 +17,14 @@ _ITEM = re.compile(r"\s*(\[[^\]]*\]|[^,]*)\s*(?:,|$)")
 
 
 def parameter_options(command: F) -> F:
-    """`-p` and `-f`, passed on as `settings` and `file`."""
+    """`-p` and `-f`, passed on as `settings` and `file`, and `--encoding` for the files that they name."""
     command = click.option(
         "-f",
         "--file",
         type=click.Path(path_type=Path),
         metavar="FILE.yaml",
         help="Lines of NAME: VALUE. A -p overrides them.",
-    )(command)
+    )(encoding_option(command))
     return click.option(
         "-p", "--parameter", "settings", multiple=True, metavar="NAME=VALUE", help="See `repro list CHAPTER`."
     )(command)

@@ -24,6 +24,7 @@ class Ledger:
     exhibits: tuple[str, ...]
     cells: tuple[Cell, ...]
     errata: tuple[Erratum, ...]
+    captions: Mapping[str, str] = field(default_factory=dict)
     findings: Mapping[str, Outcome] = field(default_factory=dict)
 
     def regressions(self) -> list[str]:
@@ -50,9 +51,10 @@ class Ledger:
 
 def ledger_of(document: Document) -> Ledger:
     judge = judge_of(document)
-    labels, cells = [], []
+    labels, captions, cells = [], {}, []
     for exhibit in document.printed_exhibits():
         labels.append(exhibit.label)
+        captions[exhibit.label] = exhibit.caption
         cells += judge.cells(exhibit)
     slugs = set(map(slug, labels))
     if len(slugs) < len(labels):
@@ -63,7 +65,7 @@ def ledger_of(document: Document) -> Ledger:
     for erratum in judge.errata:
         if erratum.row and (slug(erratum.exhibit), erratum.row, erratum.column) not in places:
             raise ValueError(f"{document.name}: erratum {erratum.id} names a cell that is not printed")
-    return Ledger(document.name, tuple(labels), tuple(cells), tuple(judge.errata))
+    return Ledger(document.name, tuple(labels), tuple(cells), tuple(judge.errata), captions)
 
 
 @cached

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from repro.concordance.findings import outcome
+from repro.concordance.findings import outcomes
 from repro.exhibits import Document, Finding, Outcome, Parameters
 from repro.exhibits.exhibit import in_words, slug
 from repro.exhibits.findings import STATES, WHOSE
@@ -79,7 +79,7 @@ def _rank(retest: Retest) -> tuple[bool, bool]:
 
 def prose(text: str) -> str:
     """Our own plain text as Markdown. Unlike `literal`, it stays legible where nothing renders it."""
-    return re.sub(r"[\\`*_<\[\]$&]", r"\\\g<0>", text)
+    return re.sub(r"[\\`*_<\[\]$&|]", r"\\\g<0>", text)
 
 
 def _sentence(text: str) -> str:
@@ -95,16 +95,17 @@ def _state(finding: Finding, result: Outcome) -> str:
     return f"{STATES[result.holds]}. {_sentence(finding.read(result))}".rstrip()
 
 
+def finding_item(document: str, finding: Finding, result: Outcome) -> str:
+    return (
+        f"- **{_SIGNS[result.holds]} {STATES[result.holds].capitalize()}:** {prose(finding.claim)}\\\n"
+        f"  {_sentence(finding.read(result))} *{_basis(document, finding)}*"
+    )
+
+
 def findings_list(document: Document, parameters: Parameters) -> str:
     """Markdown: each finding with its value."""
-    items = []
-    for finding in document.findings:
-        result = outcome(document, finding, parameters)
-        items.append(
-            f"- **{_SIGNS[result.holds]} {STATES[result.holds].capitalize()}:** {prose(finding.claim)}\\\n"
-            f"  {_sentence(finding.read(result))} *{_basis(document.name, finding)}*"
-        )
-    return "\n".join(items)
+    results = outcomes(document.name, parameters)
+    return "\n".join(finding_item(document.name, each, results[each.id]) for each in document.findings)
 
 
 def _retest_item(document: str, retest: Retest) -> str:

@@ -1,19 +1,36 @@
-"""The generated pages: scoreboard, concordance and errata."""
+"""The first page's scoreboard and headlines, and the concordance."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from repro import documents
 from repro.concordance import Cell, Ledger, Verdict, verify
-from repro.concordance.cell import AGREEING, UNSCORED, tally, tally_line
-from repro.concordance.errata import Erratum
-from repro.exhibits import Table
-from repro.exhibits.exhibit import slug
+from repro.concordance.cell import Count, tally, tally_line
+from repro.exhibits import Exhibit, Table
+from repro.exhibits.exhibit import in_words, slug
+from repro.presentation.findings import finding_item, prose
 from repro.presentation.render import anchor_of
-from repro.presentation.text import agreeing_range, as_printed, format_of, formatted, literal
+from repro.presentation.text import agreeing_range, as_printed, format_of, formatted
 
-_COUNT = ",.0f"
+_WHOLE = ",.0f"
+_ON_THE_BOARD = {
+    Count.EQUAL: "Recomputed and equal",
+    Count.CONSISTENT: "Consistent with a lost random stream",
+    Count.SLIP: "The authors' own slips",
+    Count.INHERITED: "Inherit a slip",
+    Count.BLEMISH: "Our scan, rounding or notation",
+    Count.UNEXPLAINED: "Unexplained",
+}
+_OFF_THE_BOARD = {
+    Count.REPEAT: "Repeated or trivial",
+    Count.WORDS: "Words and symbols",
+    Count.INPUT: "Inputs",
+    Count.UNAVAILABLE: "Unavailable",
+}
 
 
 def held_ledgers() -> list[Ledger]:
@@ -24,110 +41,102 @@ def held_ledgers() -> list[Ledger]:
     return ledgers
 
 
-def _counts(ledgers: Sequence[Ledger]) -> pd.DataFrame:
-    counts = pd.DataFrame({ledger.document: tally(ledger.cells) for ledger in ledgers}).T
-    counts.loc["all"] = counts.sum()
+def _by_document(rows: dict[str, dict[str, int]]) -> pd.DataFrame:
+    counts = pd.DataFrame(rows).T.rename(index=documents.TITLES)
+    counts.loc["All"] = counts.sum()
     return counts.rename_axis("Document")
 
 
+def _counted(ledgers: Sequence[Ledger], columns: dict[Count, str]) -> pd.DataFrame:
+    counts = {ledger.document: Counter(cell.counted_as for cell in ledger.cells) for ledger in ledgers}
+    return _by_document({name: {columns[each]: n[each] for each in columns} for name, n in counts.items()})
+
+
 def scoreboard(ledgers: Sequence[Ledger]) -> Table:
-    counts = _counts(ledgers)
-    scored = counts.drop(columns=list(UNSCORED)).sum(axis="columns")
-    board = pd.DataFrame(
-        {
-            "Scored": scored,
-            "Agree": counts[list(AGREEING)].sum(axis="columns") / scored,
-            "Wrong in print": counts[Verdict.ERRATUM],
-            "Unexplained": counts[Verdict.UNEXPLAINED],
-            "Not scored": counts[list(UNSCORED)].sum(axis="columns"),
-        }
+    caption = (
+        "Printed values by outcome. Repeats of a result, words that agree, and what we copied in or could "
+        "not compute are left out."
     )
-    caption = "Counts of printed values. Inputs, and values that cannot be computed, are not scored."
-    return Table("Scoreboard", caption, board, digits=dict.fromkeys(board, _COUNT) | {"Agree": ".1%"})
+    return Table("Scoreboard", caption, _counted(ledgers, _ON_THE_BOARD), digits=_WHOLE)
 
 
-def worded(ledgers: Sequence[Ledger]) -> int:
-    """How many scored values are words, whose test had to be of our making."""
-    cells = (cell for ledger in ledgers for cell in ledger.cells)
-    return sum(cell.verdict not in UNSCORED and format_of(cell.printed) is None for cell in cells)
+def left_out(ledgers: Sequence[Ledger]) -> Table:
+    caption = "Printed values that the scoreboard does not count."
+    return Table("Left out", caption, _counted(ledgers, _OFF_THE_BOARD), digits=_WHOLE)
 
 
 def verdict_counts(ledgers: Sequence[Ledger]) -> Table:
-    return Table("Verdicts", "Printed values by document and verdict.", _counts(ledgers), digits=_COUNT)
+    rows = {each.document: {str(verdict): n for verdict, n in tally(each.cells).items()} for each in ledgers}
+    return Table("Verdicts", "Every printed value, repeats included.", _by_document(rows), digits=_WHOLE)
 
 
-def _link(ledger: Ledger, label: str) -> str:
+def glance(name: str) -> Exhibit:
+    """The figure that gives a document's result, under a label that its chapter does not use."""
+    document = documents.load(name)
+    (figure,) = document.fetch(document.glance)
+    return replace(figure, label="At a glance")
+
+
+def headlines(ledger: Ledger) -> str:
+    """Markdown: the findings that the first page quotes."""
+    findings = [finding for finding in documents.load(ledger.document).findings if finding.headline]
+    return "\n".join(finding_item(ledger.document, each, ledger.findings[each.id]) for each in findings)
+
+
+def link(ledger: Ledger, label: str) -> str:
     is_shown = slug(label) in map(slug, ledger.exhibits)
-    return f"[{literal(label)}](#{anchor_of(ledger.document, label)})" if is_shown else literal(label)
+    text = prose(in_words(label))
+    return f"[{text}](#{anchor_of(ledger.document, label)})" if is_shown else text
 
 
-def _folded(summary: str, body: Iterable[str]) -> str:
+def folded(summary: str, body: Iterable[str]) -> str:
     return "\n".join([f"<details><summary>{summary}</summary>\n", *body, "\n</details>\n"])
 
 
-def exhibit_index(ledger: Ledger) -> str:
-    """Markdown: the document, its tolerance, and a link to every exhibit with its tally."""
-    document = documents.load(ledger.document)
-    cells: dict[str, list[Cell]] = {label: [] for label in ledger.exhibits}
-    for cell in ledger.cells:
-        cells[cell.exhibit].append(cell)
-    judged = [f"- {_link(ledger, label)}: {tally_line(own)}" for label, own in cells.items() if own]
-    others = [_link(ledger, label) for label, own in cells.items() if not own]
-    parts = [
-        f"{literal(document.citation)}\n",
-        f"**Verdicts.** {tally_line(ledger.cells)}.\n",
-        f"**What counts as close.** {literal(document.tolerance.reason)}\n",
-        _folded(f"Exhibits with printed values ({len(judged)})", judged),
-    ]
-    if others:
-        parts.append(_folded(f"Figures and other exhibits ({len(others)})", [", ".join(others)]))
-    return "\n".join(parts)
-
-
-def _place(cell: Cell) -> str:
+def place_of(cell: Cell) -> str:
     return cell.row if cell.column == "value" else f"{cell.row}, {cell.column}"
 
 
-def unexplained(ledger: Ledger) -> list[Table]:
-    """The document's open cells as one table, or no table if there are none."""
-    rows = {
-        f"{cell.exhibit}: {_place(cell)}": [
-            as_printed(cell.printed),
-            formatted(cell.computed, format_of(cell.printed)),
-            *agreeing_range(cell),
-        ]
+def _by_number(label: str) -> tuple[int, list[str]]:
+    """Tables, then figures, each by number with the appendices' last; the rest as the document has them."""
+    kind, _, number = label.partition(" ")
+    if kind not in ("Table", "Figure"):
+        return 2, []
+    return kind == "Figure", [
+        part.zfill(4) if part.isdigit() else part for part in re.findall(r"\d+|\D+", number)
+    ]
+
+
+def _exhibit_lines(ledger: Ledger) -> list[str]:
+    cells: dict[str, list[Cell]] = {label: [] for label in ledger.exhibits}
+    for cell in ledger.cells:
+        cells[cell.exhibit].append(cell)
+    return [
+        f"- {link(ledger, label)}. {prose(ledger.captions[label].partition('. ')[0].rstrip('.'))}."
+        + f" *{tally_line(cells[label])}*" * bool(cells[label])
+        for label in sorted(cells, key=_by_number)
+    ]
+
+
+def _open_cells(ledger: Ledger) -> list[str]:
+    return [
+        f"| {link(ledger, cell.exhibit)} | {prose(place_of(cell))} | {prose(as_printed(cell.printed))} "
+        f"| {prose(formatted(cell.computed, format_of(cell.printed)))} "
+        f"| {' to '.join(filter(None, agreeing_range(cell)))} |"
         for cell in ledger.cells
         if cell.verdict is Verdict.UNEXPLAINED
-    }
-    frame = pd.DataFrame.from_dict(rows, orient="index", columns=["Printed", "Ours", "Low", "High"])
-    caption = "To agree, the print would have to lie between Low and High."
-    return [Table(f"Unexplained in {ledger.document}", caption, frame.rename_axis("Cell"))] if rows else []
+    ]
 
 
-def _erratum_item(ledger: Ledger, lines: Sequence[Erratum]) -> str:
-    name = lines[0].id
-    own, inherited = ledger.cells_of(name)
-    labels = dict.fromkeys(line.exhibit for line in lines)
-    places = ", ".join(_link(ledger, label) for label in labels)
-    text = " ".join(map(literal, dict.fromkeys(line.explanation for line in lines)))
-    corrected = {(slug(line.exhibit), line.row, line.column): line.corrected for line in lines}
-    details = []
-    for cell in own:
-        where = f"{cell.exhibit}, {_place(cell)}" if len(labels) > 1 else _place(cell)
-        right = corrected[slug(cell.exhibit), cell.row, cell.column]
-        ours = formatted(cell.computed, format_of(cell.printed)) or "none"
-        remedy = f"should be `{as_printed(right)}`" if right else f"ours `{ours}`"
-        details.append(f"{literal(where)}: printed `{as_printed(cell.printed)}`, {remedy}")
-    if inherited:
-        heirs = ", ".join(_link(ledger, label) for label in dict.fromkeys(cell.exhibit for cell in inherited))
-        details.append(f"Cells that inherit it: {len(inherited)}, in {heirs}")
-    return "\n  - ".join([f"- **{places}** ({name}). {text}", *details])
-
-
-def errata_list(ledger: Ledger) -> str:
-    """Markdown: each erratum of a document, where it stands and what inherits it."""
-    by_id: dict[str, list[Erratum]] = {}
-    for erratum in ledger.errata:
-        by_id.setdefault(erratum.id, []).append(erratum)
-    items = [_erratum_item(ledger, lines) for lines in by_id.values()]
-    return "\n".join([f"Errata shown by a check in this build: {len(items)}.\n", *items])
+def exhibit_index(ledger: Ledger) -> str:
+    """Markdown: the document's tolerance, a link to every exhibit with its tally, and its open cells."""
+    document = documents.load(ledger.document)
+    parts = [
+        f"{prose(document.citation)}: {tally_line(ledger.cells)}.\n",
+        f"**What counts as close.** {prose(document.tolerance.reason)}\n",
+        folded(f"Its tables and figures, by number ({len(ledger.exhibits)})", _exhibit_lines(ledger)),
+    ]
+    if rows := _open_cells(ledger):
+        head = ["| Exhibit | Cell | Printed | Ours | A print that would agree |", "|---|---|--:|--:|--:|"]
+        parts.append(folded(f"Unexplained cells ({len(rows)})", [*head, *rows]))
+    return "\n".join(parts)
