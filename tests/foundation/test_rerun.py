@@ -110,7 +110,7 @@ def test_plain_papermill_opens_with_the_changes_and_the_findings(document):
     assert document.run("papermill", "book/hudson.ipynb", "out.ipynb", "-p", "scale", "3").returncode == 0
     cells = nbformat.read(document.root / "out.ipynb", as_version=4).cells
     first = next(output for cell in cells for output in cell.get("outputs", ()))["data"]["text/markdown"]
-    for words in ("`scale` is **3", "Overturned:** The stock is small", "“A small stock it is. …”"):
+    for words in ("`scale` is **3", "Overturned** (ours). The stock is small", "“A small stock it is. …”"):
         assert words in first
 
 
@@ -128,7 +128,7 @@ def test_findings_over_a_grid(document):
     small = {"id": "small", "statement": "The stock is small", "whose": "ours", "holds": False, "value": 3}
     assert runs[2]["findings"][1] == small
     text = document.run("repro", "findings", "hudson", "-p", "scale=3").stdout
-    assert text.index("OVERTURNED, does not hold. It is 3") < text.index("grows:")
+    assert text.index("OVERTURNED, does not hold. It is 3") < text.index("grows (ours)")
 
 
 def test_verify_fails_when_a_finding_turns_at_the_defaults(document):

@@ -52,13 +52,13 @@ def _lines(
     turned = {name for result in results for name in result if result[name].holds != defaults.get(name)}
     yield f"{document.citation}: {len(turned)} of {len(document.findings)} findings differ from the defaults."
     for finding in sorted(document.findings, key=lambda finding: finding.id not in turned):
-        basis = f"{WHOSE[finding.whose]}; holds if {finding.rule.rstrip('.')}."
-        yield "\n" + textwrap.fill(f"{finding.id}: {finding.claim} {basis}", 100)
+        yield "\n" + textwrap.fill(f"{finding.id} ({WHOSE[finding.whose]}). {finding.claim}", 100)
         for label, result in zip(labels, results, strict=True):
             outcome = result[finding.id]
             is_overturned = outcome.holds not in (None, defaults.get(finding.id))
             state = f"{'OVERTURNED, ' * is_overturned}{STATES[outcome.holds]}."
             yield "    " + f"{label:{width}}  {state} {finding.read(outcome)}".strip()
+        yield f"    Needed: {finding.rule}"
 
 
 @click.command()

@@ -15,7 +15,7 @@ class Outcome(NamedTuple):
 
 UNTESTED = Outcome(None, None)
 STATES = {True: "holds", False: "does not hold", None: "cannot be tested"}
-WHOSE = {"document": "The document's", "ours": "Ours"}
+WHOSE = {"document": "the document's", "ours": "ours"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -88,7 +88,7 @@ def _sentence(text: str) -> str:
 
 def _basis(document: str, finding: Finding) -> str:
     link = f"[{prose(in_words(finding.evidence))}](#{slug(f'{document} {finding.evidence}')})"
-    return f"{WHOSE[finding.whose]}; holds if {prose(finding.rule.rstrip('.'))}; see {link}."
+    return f"*Needed: {prose(finding.rule.rstrip('.'))}. See {link}.*"
 
 
 def _state(finding: Finding, result: Outcome) -> str:
@@ -97,8 +97,9 @@ def _state(finding: Finding, result: Outcome) -> str:
 
 def finding_item(document: str, finding: Finding, result: Outcome) -> str:
     return (
-        f"- **{_SIGNS[result.holds]} {STATES[result.holds].capitalize()}:** {prose(finding.claim)}\\\n"
-        f"  {_sentence(finding.read(result))} *{_basis(document, finding)}*"
+        f"- **{_SIGNS[result.holds]} {STATES[result.holds].capitalize()}** ({WHOSE[finding.whose]}). "
+        f"{prose(finding.claim)}\\\n"
+        f"  {_sentence(finding.read(result))} {_basis(document, finding)}"
     )
 
 
@@ -117,8 +118,8 @@ def _retest_item(document: str, retest: Retest) -> str:
     before, after = _state(finding, retest.default), _state(finding, now)
     states = [f"At the defaults it {before}", f"Now it {after}"]
     lines = [f"At the defaults and now it {after}"] if before == after else states
-    head = f"- **{_SIGNS[now.holds]} {verdict}:** {prose(finding.claim)} *{_basis(document, finding)}*"
-    return "\n  - ".join([head, *lines])
+    head = f"- **{_SIGNS[now.holds]} {verdict}** ({WHOSE[finding.whose]}). {prose(finding.claim)}"
+    return "\n  - ".join([head, *lines, _basis(document, finding)])
 
 
 def changes_summary(changes: Changes, idle: Iterable[str] = (), where: str = "this page") -> str:

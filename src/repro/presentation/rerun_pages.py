@@ -95,7 +95,7 @@ def _moved(pages: Sequence[Notebook], executed: Mapping[str, Json]) -> Iterator[
 
 
 def _menu(pages: Sequence[Notebook], here: str) -> str:
-    titles = {INDEX: "What changed"} | {page.name: page.title.partition(":")[0] for page in pages}
+    titles = {INDEX: "What changed"} | {page.name: page.title for page in pages}
     links = (
         f"<b>{escape(title)}</b>" if name == here else f'<a href="{name}.html">{escape(title)}</a>'
         for name, title in titles.items()
