@@ -41,7 +41,7 @@ def _conclusion(claim: str, parameters: Parameters) -> Outcome:
 def _response_to_tenfold(parameters: Parameters) -> Outcome:
     """From the slope of log mean estimate on log true α, by Case and method."""
     study = shown_study(parameters)
-    if np.ptp(study.alphas) == 0:
+    if study.alphas.max() < 2 * study.alphas.min():  # too short a span to speak of a tenfold one
         return UNTESTED
     log_alpha, log_mean = np.log(study.alphas), np.log(study.column("Mean"))
     slopes = []
