@@ -42,10 +42,19 @@ def _stock(numbers, catch=None, **options):
             "give the stock its weight",
         ),
         (lambda n: vpa.Stock(n, [vpa.Survey("A", n[1], ages=[5, 6])]), "adds up age 6"),
-        (lambda n: vpa.fit(_stock(n, _with(n, 2004, 5, 0))), "zero in 2004 at age 5.*drop the oldest age"),
-        (lambda n: vpa.fit(_stock(n, _with(n, 2010, 4, 0))), "zero in 2010 at age 4.*estimate that age"),
-        (lambda n: vpa.retrospective(_stock(n, _with(n, 2008, 4, 0))), "zero in 2008 at age 4"),
-        (lambda n: vpa.fit(_stock(n, _with(n, 2010, [2, 3], 0))), "would give zero"),
+        (lambda n: _stock(n, 0 * n), "every value is zero"),
+        (lambda n: vpa.fit(_stock(n, _with(n, slice(2006, 2010), slice(None), 0))), "never caught"),
+        (lambda n: vpa.fit(_stock(n, _with(n, 2004, [1, 2, 3, 4], 0))), "in 2004 no other age has a catch"),
+        (lambda n: _stock(n, plus_group=5), "True or False"),
+        (lambda n: vpa.fit(_stock(n), vpa.Model(plus_group_rule="xsa")), "has no plus group"),
+        (lambda n: vpa.fit(_stock(n), vpa.Model(catch_equation="Baranof")), "Did you mean 'baranov'"),
+        (
+            lambda n: vpa.fit(
+                _stock(n, _with(n, 2004, 5, 0), plus_group=True), vpa.Model(plus_group_rule="linked")
+            ),
+            "zero in 2004 at age 5.*take the xsa rule",
+        ),
+        (lambda n: vpa.Survey("A", n, lag=-2), "-1 or more"),
         (lambda n: vpa.fit(_stock(n), vpa.Model(estimated_ages=[4, 5])), "among ages 1-4"),
         (
             lambda n: vpa.fit(_stock(n), vpa.Model(last_year_from=[4])),

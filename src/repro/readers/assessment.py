@@ -88,7 +88,7 @@ def read_assessment(
     if lacking := [part for part in ("weight", "maturity") if part not in parts]:
         warn(f"{name}: found no {' or '.join(lacking)} at age, so there is no SSB.")
     try:
-        return Stock(catch, [_survey(fleet, catch) for fleet in fleets], **biology)
+        return Stock(catch, [_survey(fleet, catch) for fleet in fleets], plus_group=False, **biology)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

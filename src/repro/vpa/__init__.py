@@ -5,7 +5,7 @@ with the last years peeled off, and `local_influence` differentiates Mohn's rho 
 natural mortality, catchability and case weight. Every table has years down and ages across.
 
 The cohort model is Pope's (1972), rho is Mohn's (1999), and the diagnostics are those of Cadigan and
-Farrell (2005). There is no plus group.
+Farrell (2005).
 """
 
 from repro.vpa.estimates import Fit, Reconstruction, fit, reconstruct

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from repro.errors import DataWarning, InputError
-from repro.vpa.cohort import COMPLEX_STEP
+from repro.vpa.equations import COMPLEX_STEP, EQUATIONS
 from repro.vpa.model import Model, completed
 from repro.vpa.newton import HIGHEST_F, Solution, minimise
 from repro.vpa.objective import Misfit, Problem, as_problem, misfit, stepped_along_each_parameter
@@ -42,7 +42,9 @@ class Reconstruction:
     def _by_survey(self, values: np.ndarray) -> pd.DataFrame:
         design = self._problem.design
         has_catchability = (design.members @ self._state.weight[:, 0])[design.group] > 0
-        return survey_table(self.stock, np.where(has_catchability, values, np.nan)).loc[: self.last_year]
+        used = has_catchability & (design.known <= self._last[0])
+        table = survey_table(self.stock, np.where(used, values, np.nan))
+        return table.loc[: self.last_year + design.ahead]
 
     @property
     def numbers(self) -> pd.DataFrame:
@@ -136,8 +138,12 @@ class Fit(Reconstruction):
         return self.sum_of_squares / self.degrees_of_freedom if self.degrees_of_freedom > 0 else np.nan
 
     @cached_property
-    def _stepped(self) -> Misfit:
-        return stepped_along_each_parameter(self._problem, self._last, self._log_survivors)
+    def _stepped(self) -> tuple[np.ndarray, np.ndarray]:
+        """The estimated numbers and each log q, with a complex step in one parameter after another."""
+        at = (self._last[0], self._problem.rules.estimated)
+        states = stepped_along_each_parameter(self._problem, self._last, self._log_survivors)
+        numbers, log_q = zip(*((s.cohorts.numbers[at], s.log_catchability) for _, s in states), strict=True)
+        return np.hstack(numbers), np.hstack(log_q)
 
     def _variance_from_survivors(self, jacobian: np.ndarray) -> np.ndarray:
         if self.trouble:
@@ -150,7 +156,7 @@ class Fit(Reconstruction):
 
         The covariance is 2 `variance` times the inverse of the exact Hessian of the sum of squares.
         """
-        stepped = self._stepped.cohorts.numbers[self._last[0], self._problem.rules.estimated]
+        stepped = self._stepped[0]
         log_se = np.sqrt(self._variance_from_survivors(stepped.imag / COMPLEX_STEP / stepped.real))
         return pd.DataFrame(
             {"numbers": stepped[:, 0].real, "log_se": log_se}, pd.Index(self._ages, name="age")
@@ -168,7 +174,7 @@ class Fit(Reconstruction):
         example = np.unique(design.group, return_index=True)[1][used]
         surveys = [self.stock.surveys[number] for number in design.survey[example]]
         years = design.year[example] + self.stock.years[0]
-        log_q = self._stepped.log_catchability[used]
+        log_q = self._stepped[1][used]
         variance = self.variance / total_weight[used] + self._variance_from_survivors(
             log_q.imag / COMPLEX_STEP
         )
@@ -197,7 +203,8 @@ def fit(stock: Stock, model: Model | None = None) -> Fit:
         minimise  sum of w (log index - log q - log N + t (F + M))^2
 
     over the last year's numbers at the model's estimated ages, and one q for each survey, age and period.
-    `w` is the case weight and `t` the survey's timing. A fit in `trouble` is returned with a warning.
+    `w` is the case weight and `t` the survey's timing. The first line is Pope's; the model may ask for
+    Baranov's instead. A fit in `trouble` is returned with a warning.
 
     Examples
     --------
@@ -227,9 +234,11 @@ def reconstruct(stock: Stock, numbers: ArrayLike, model: Model | None = None) ->
         raise InputError(
             f"Give one number for each of ages {span(model.estimated_ages or ())}, not {np.size(numbers)}."
         )
-    half = np.exp(-problem.natural_mortality[-1, estimated] / 2)
-    survivors = (np.asarray(numbers, dtype=float) * half - problem.catch[-1, estimated]) * half
-    if (short := ~(np.isfinite(survivors) & (survivors > 0))).any():
+    equation = EQUATIONS[model.catch_equation](problem.catch, problem.natural_mortality)
+    given = np.asarray(numbers, dtype=float)
+    with np.errstate(all="ignore"):
+        survivors = equation.survivors_of((-1, estimated), given)
+    if (short := ~(np.isfinite(survivors) & (survivors > 0) & (given > problem.catch[-1, estimated]))).any():
         ages = span(estimated[short] + stock.ages[0])
         raise InputError(
             f"The numbers at age {ages} cannot supply the catch of {stock.years[-1]}. Raise them."

@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
 
 from repro.errors import InputError, unknown_name
-from repro.vpa.cohort import COMPLEX_STEP, back_calculate, sweep_in_reverse
+from repro.vpa.cohort import back_calculate
+from repro.vpa.equations import COMPLEX_STEP
 from repro.vpa.newton import Solution
 from repro.vpa.objective import Problem, misfit, misfit_sensitivity
 from repro.vpa.peels import Retrospective
 from repro.vpa.perturbation import SCHEMES, check_scheme, scheme_table
-from repro.vpa.quantities import Quantity
+from repro.vpa.quantities import Quantity, values_by_run
+from repro.vpa.reverse import Partials, sweep_in_reverse
 from repro.vpa.rho import rho_and_partials
 from repro.vpa.stock import Stock
 
@@ -137,42 +139,47 @@ def rho_gradients(
     problem: Problem, solution: Solution, quantities: Sequence[Quantity], definition: str
 ) -> tuple[list[float], dict[str, np.ndarray]]:
     """Each quantity's rho, and by scheme its gradient [input, quantity] in the logarithms of the inputs."""
-    last, count = solution.last, len(quantities)
-    cohorts = back_calculate(
-        problem.catch, problem.natural_mortality, problem.rules, last, solution.log_survivors
-    )
+    last = solution.last
     ends, peels = last[:-1], np.arange(len(last) - 1)
-    rhos, partials = [], []
-    for quantity in quantities:
-        values = quantity.value(cohorts)
-        by_values = np.zeros_like(values)
-        rho, by_values[ends, peels], by_values[ends, -1] = rho_and_partials(
-            values[ends, peels], values[ends, -1], definition
+    values = values_by_run(problem, last, solution.log_survivors, quantities)
+    rhos, by_values = [], np.zeros_like(values)
+    for runs, by_runs in zip(values, by_values, strict=True):
+        rho, by_runs[ends, peels], by_runs[ends, -1] = rho_and_partials(
+            runs[ends, peels], runs[ends, -1], definition
         )
         rhos.append(rho)
-        partials.append(quantity.partials(cohorts) * by_values[:, None])
+    parts = (
+        _gradients_through(problem, solution, chunk, quantities, by_values[..., chunk])
+        for chunk in problem.chunks(len(last), len(quantities))
+    )
+    return rhos, reduce(lambda total, part: {key: total[key] + part[key] for key in total}, parts)
+
+
+def _gradients_through(
+    problem: Problem, solution: Solution, runs: slice, quantities: Sequence[Quantity], by_values: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The part of each gradient that comes through some of the runs."""
+    last, found, count = solution.last[runs], solution.log_survivors[:, runs], len(quantities)
+    cohorts = back_calculate(problem.catch, problem.natural_mortality, problem.rules, last, found)
+    partials = [each.partials(cohorts) * by[:, None] for each, by in zip(quantities, by_values, strict=True)]
 
     # From here on every run appears once for each quantity.
-    by_numbers, by_survivors, by_log_mortality = np.concatenate(partials, axis=-1)
     repeated = cohorts._replace(
         last=np.tile(last, count),
         numbers=np.tile(cohorts.numbers, count),
         survivors=np.tile(cohorts.survivors, count),
     )
-    direct = sweep_in_reverse(repeated, problem.rules, by_numbers, by_survivors)
-    v = np.linalg.solve(np.tile(solution.hessian, (count, 1, 1)), direct.parameters.T[:, :, None])[:, :, 0].T
+    direct = sweep_in_reverse(repeated, problem.rules, Partials(*np.concatenate(partials, axis=-1)))
+    hessian = np.tile(solution.hessian[runs], (count, 1, 1))
+    v = np.linalg.solve(hessian, direct.parameters.T[:, :, None])[:, :, 0].T
 
     # A complex step along v turns each l_w into v' l_xw.
-    state = misfit(problem, repeated.last, np.tile(solution.log_survivors, count) + 1j * COMPLEX_STEP * v)
+    state = misfit(problem, repeated.last, np.tile(found, count) + 1j * COMPLEX_STEP * v)
     refit = misfit_sensitivity(problem, state)
     by_run = {
         "catch": direct.catch - refit.catch.imag / COMPLEX_STEP,
-        "natural_mortality": direct.natural_mortality
-        + by_log_mortality
-        - refit.natural_mortality.imag / COMPLEX_STEP,
+        "natural_mortality": direct.natural_mortality - refit.natural_mortality.imag / COMPLEX_STEP,
         "catchability": 2 * state.weight * state.residual.imag / COMPLEX_STEP,
         "case_weight": -state.weight * (state.residual**2).imag / COMPLEX_STEP,
     }
-    return rhos, {
-        scheme: values.reshape(-1, count, len(last)).sum(axis=2) for scheme, values in by_run.items()
-    }
+    return {scheme: values.reshape(-1, count, len(last)).sum(axis=2) for scheme, values in by_run.items()}

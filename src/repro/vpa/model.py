@@ -5,22 +5,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from repro.errors import InputError
-from repro.vpa.stock import Stock
+from repro.errors import InputError, unknown_name, warn
+from repro.vpa.equations import EQUATIONS
+from repro.vpa.stock import Stock, foreseeable
 from repro.vpa.tables import refuse_cells, span, whole_labels
 
 ESTIMATED_SHARE_OF_AGES = 0.6
 AGES_IN_A_RULE = 3
 AGES_IN_FBAR = 4
 ROUGH_F = 0.4
+PLUS_GROUP_RULES = {
+    "xsa": "The plus group has {f} (the XSA rule), and is not tuned by age.",
+    "linked": "The plus group has {f}, and the survivors of both make the next year's (the linked rule).",
+    "forward": "The plus group has {f} in the first year, and is carried forwards from there.",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
     """Which numbers are estimated, and the rules that give F where no later catch can.
 
-        oldest age A, every year:     F(A, y) = oldest_age_ratio  mean of F(a, y) over oldest_age_from
-        last year Y, remaining ages:  F(a, Y) = last_year_ratio   mean of F(a, Y) over last_year_from
+        oldest true age A, every year:  F(A, y) = oldest_age_ratio  mean of F(a, y) over oldest_age_from
+        last year Y, remaining ages:    F(a, Y) = last_year_ratio   mean of F(a, Y) over last_year_from
+        plus group:                     F(+, y) = plus_group_ratio  F(A, y)
 
     A field left at None follows from the stock. A fit keeps the completed model, which prints as sentences.
 
@@ -32,8 +39,21 @@ class Model:
     - `oldest_age_from`: default, the three ages below the oldest.
     - `fbar_ages`: ages in the plain mean Fbar. Default: the four oldest estimated ages.
     - `abundance_ages`: ages added up as abundance. Default: all from the youngest estimated age.
+    - `catch_equation`: `"pope"` or `"baranov"`.
+    - `plus_group_rule`, for a stock that has one. `"xsa"`, the default: its numbers follow from its own catch
+      and F by Baranov's equation, and survey values at that age get no weight. `"linked"`, as in frasyr: next
+      year's plus group is the survivors of it and of age A, which settles F(A), so that A needs no rule of
+      its own and can be estimated. `"forward"`, as in NOAA's ADAPT: it is those survivors, and its F follows
+      from its catch, except in the first year.
+    - `peel_numbers`: `{last year: {age: number}}` assumed in one peel alone. By default a peel has them where
+      no survey had yet seen an estimated cohort, or where a default fixed number is under twice its catch.
 
-    A default rule passes over the stock's youngest age, which is seldom fully fished.
+    A default rule passes over the stock's youngest age, which is seldom fully fished. With a plus group few
+    true ages may be left, so it passes over every age up to the one with the largest catches, and the
+    estimated ages reach beyond that one.
+
+    Where a rule meets a zero catch, the cohort starts at its last catch, with the mean F of the rule's ages
+    in that year.
     """
 
     estimated_ages: Sequence[int] | None = None
@@ -44,86 +64,165 @@ class Model:
     oldest_age_ratio: float = 1.0
     fbar_ages: Sequence[int] | None = None
     abundance_ages: Sequence[int] | None = None
+    catch_equation: str = "pope"
+    plus_group_rule: str | None = None
+    plus_group_ratio: float = 1.0
+    peel_numbers: Mapping[int, Mapping[int, float]] | None = None
 
     def __str__(self) -> str:
         def ages(given: Sequence[int] | None) -> str:
             return "the default ages" if given is None else f"age{'s' * (len(given) > 1)} {span(given)}"
 
-        def mean_f(ratio: float, given: Sequence[int] | None) -> str:
-            return f"{'' if ratio == 1 else f'{ratio:g} times '}the mean F at {ages(given)}"
+        def times(ratio: float) -> str:
+            return "" if ratio == 1 else f"{ratio:g} times "
 
-        fixed = (self.fixed_numbers or {}).items()
-        return "\n".join(
-            [
-                f"Numbers in the last year are estimated at {ages(self.estimated_ages)}.",
-                *(f"The number at age {age} in the last year is fixed at {n:,.10g}." for age, n in fixed),
-                f"F at other ages in the last year is {mean_f(self.last_year_ratio, self.last_year_from)}.",
-                f"F at the oldest age is {mean_f(self.oldest_age_ratio, self.oldest_age_from)}.",
-                f"Fbar is the mean over {ages(self.fbar_ages)}; abundance is the sum over "
-                f"{ages(self.abundance_ages)}.",
-            ]
+        lines = [f"Numbers in the last year are estimated at {ages(self.estimated_ages)}."]
+        for age, number in (self.fixed_numbers or {}).items():
+            lines.append(f"The number at age {age} in the last year is fixed at {number:,.10g}.")
+        rule = f"{times(self.last_year_ratio)}the mean F at {ages(self.last_year_from)}"
+        lines.append(f"F at other ages in the last year is {rule}.")
+        if self.plus_group_rule != "linked":
+            rule = f"{times(self.oldest_age_ratio)}the mean F at {ages(self.oldest_age_from)}"
+            lines.append(f"F at the oldest {'true ' * bool(self.plus_group_rule)}age is {rule}.")
+        if sentence := PLUS_GROUP_RULES.get(self.plus_group_rule or ""):
+            lines.append(sentence.format(f=f"{times(self.plus_group_ratio)}the F of the oldest true age"))
+        if self.catch_equation == "baranov":
+            lines.append("Catches follow Baranov's equation.")
+        lines.append(
+            f"Fbar is the mean over {ages(self.fbar_ages)}; abundance is the sum over "
+            f"{ages(self.abundance_ages)}."
         )
+        return "\n".join(lines)
 
 
 def completed(model: Model | None, stock: Stock, last_years: Sequence[int]) -> Model:
-    """`model` with its defaults filled in, checked for runs that end in each of `last_years`."""
-    model = model or Model()
-    ages = stock.ages
+    """`model` with its defaults filled in, checked for runs that end in each of `last_years`.
+
+    The defaults follow from all the years, so that the peels do not change the fit to them.
+    """
+    given = model or Model()
+    _check_choices(given, stock)
+    model = replace(given, plus_group_rule=given.plus_group_rule or "xsa") if stock.plus_group else given
+    ages, younger = stock.ages, ages_below_the_oldest(model, stock)
+    partly_fished = _most_caught_age(stock) if stock.plus_group else ages[0]
 
     def chosen(field: str, default: Sequence[int], allowed: Sequence[int]) -> tuple[int, ...]:
-        given = getattr(model, field)
-        picked = sorted(whole_labels(default if given is None else given, field, "age").tolist())
+        value = getattr(given, field)
+        picked = sorted(whole_labels(default if value is None else value, field, "age").tolist())
         if not picked or not set(picked) <= set(allowed):
             raise InputError(f"{field} must be among ages {span(allowed)}, not {span(picked) or 'empty'}.")
         return tuple(picked)
 
-    def oldest(among: Sequence[int], count: int) -> list[int]:
-        return [age for age in among if age != ages[0]][-count:] or list(among)
+    def oldest(among: Sequence[int], count: int, above: int = partly_fished) -> list[int]:
+        return [age for age in among if age > above][-count:] or list(among[-1:])
 
-    free = [age for age in ages[:-1] if age not in (model.fixed_numbers or {})]
-    default = _default_estimated_ages(stock, free, last_years) if model.estimated_ages is None else ()
+    free = [age for age in younger if age not in (given.fixed_numbers or {})]
+    first_seen = _first_seen(stock, untuned_age(model, stock)) if given.estimated_ages is None else {}
+    default: Sequence[int] = ()
+    if given.estimated_ages is None:
+        share = ages[round(ESTIMATED_SHARE_OF_AGES * (len(ages) - stock.plus_group)) - 1]
+        default = _seen_ages(first_seen, free, max(share, partly_fished + stock.plus_group), last_years)
     estimated = chosen("estimated_ages", default, free)
-    fixed = model.fixed_numbers
+    fixed = given.fixed_numbers
     if fixed is None:
-        fixed = {age: _typical_number(stock, age, last_years) for age in range(ages[0], estimated[0])}
+        fixed = {age: _typical_number(stock, age, last_years[-1]) for age in range(ages[0], estimated[0])}
     model = replace(
         model,
         estimated_ages=estimated,
         fixed_numbers=dict(fixed),
         last_year_from=chosen("last_year_from", oldest(estimated, AGES_IN_A_RULE), [*estimated, *fixed]),
-        oldest_age_from=chosen("oldest_age_from", oldest(ages[:-1], AGES_IN_A_RULE), ages[:-1]),
-        fbar_ages=chosen("fbar_ages", oldest(estimated, AGES_IN_FBAR), ages),
+        fbar_ages=chosen("fbar_ages", oldest(estimated, AGES_IN_FBAR, ages[0]), ages),
         abundance_ages=chosen("abundance_ages", range(estimated[0], ages[-1] + 1), ages),
     )
-    _check_fixed_numbers(fixed, stock, last_years)
-    _check_rules(model, stock, last_years)
+    if model.plus_group_rule != "linked":
+        sources = chosen("oldest_age_from", oldest(younger, AGES_IN_A_RULE), younger)
+        model = replace(model, oldest_age_from=sources)
+    if given.peel_numbers is None:
+        defaults = fixed if given.fixed_numbers is None else {}
+        model = replace(model, peel_numbers=_peel_numbers(stock, default, defaults, first_seen, last_years))
+    _check_given_numbers(model, stock, last_years)
     return model
+
+
+def ages_below_the_oldest(model: Model, stock: Stock) -> list[int]:
+    """The ages that can be estimated, or lend their F to a rule."""
+    return stock.ages[: -2 if stock.plus_group and model.plus_group_rule != "linked" else -1]
+
+
+def untuned_age(model: Model, stock: Stock) -> int | None:
+    return stock.ages[-1] if stock.plus_group and model.plus_group_rule in (None, "xsa") else None
 
 
 def ruled_ages(model: Model, stock: Stock) -> list[int]:
     """The ages below the oldest whose F in the last year comes from the rule."""
     known = {*(model.estimated_ages or ()), *(model.fixed_numbers or {})}
-    return [age for age in stock.ages[:-1] if age not in known]
+    return [age for age in ages_below_the_oldest(model, stock) if age not in known]
 
 
-def _default_estimated_ages(stock: Stock, free: list[int], last_years: Sequence[int]) -> list[int]:
-    first_seen: dict[int, int] = {}  # by year of birth
+def _most_caught_age(stock: Stock) -> int:
+    """The true age with the largest share of the catch in the average year."""
+    catch = stock.catch.to_numpy()[:, :-1]
+    fished = catch[catch.any(axis=1)]
+    return stock.ages[int((fished / fished.sum(axis=1, keepdims=True)).sum(axis=0).argmax())]
+
+
+def _first_seen(stock: Stock, untuned: int | None) -> dict[int, int]:
+    """By year of birth, the last year of the shortest run in which a survey has seen the cohort."""
+    first_seen: dict[int, int] = {}
     for survey in stock.surveys:
-        rows, columns = np.nonzero(survey.index.notna().to_numpy() & (survey.case_weights.to_numpy() > 0))
-        for year, column in zip(survey.index.index[rows], survey.index.columns[columns], strict=True):
-            for age in survey.ages or (column,):
-                first_seen[year - age] = min(year, first_seen.get(year - age, year))
-    seen = [age for age in free if all(first_seen.get(year - age, np.inf) <= year for year in last_years)]
-    if not seen:
+        index = survey.index
+        rows, columns = np.nonzero(index.notna().to_numpy() & (survey.case_weights.to_numpy() > 0))
+        lags = survey.lag if survey.lag >= 0 else -1 * foreseeable(survey, stock)[rows, columns]
+        years, ages = index.index.to_numpy()[rows], index.columns.to_numpy()[columns]
+        for year, known, column in zip(years.tolist(), (years + lags).tolist(), ages.tolist(), strict=True):
+            for age in survey.ages or {column} - {untuned}:
+                first_seen[year - age] = min(known, first_seen.get(year - age, known))
+    return first_seen
+
+
+def _seen_ages(
+    first_seen: dict[int, int], free: list[int], through: int, last_years: Sequence[int]
+) -> list[int]:
+    def seen_in(year: int, among: list[int]) -> list[int]:
+        return [age for age in among if first_seen.get(year - age, np.inf) <= year]
+
+    seen = seen_in(last_years[-1], free)
+    seen = [age for age in seen if age <= max(seen[0], through)]
+    if blind := [year for year in last_years if not seen_in(year, seen)]:
         raise InputError(
-            f"The surveys have not seen the cohorts alive in {span(last_years)}, so their numbers cannot be "
+            f"The surveys have not seen the cohorts alive in {span(blind)}, so their numbers cannot be "
             "estimated. Use fewer peels, end the catches earlier, or add a survey of those years."
         )
-    last = max(seen[0], stock.ages[round(ESTIMATED_SHARE_OF_AGES * len(stock.ages)) - 1])
-    return [age for age in seen if age <= last]
+    return seen
 
 
-def _typical_number(stock: Stock, age: int, last_years: Sequence[int]) -> float:
+def _peel_numbers(
+    stock: Stock,
+    estimated: Sequence[int],
+    fixed: Mapping[int, float],
+    first_seen: dict[int, int],
+    last_years: Sequence[int],
+) -> dict[int, dict[int, float]] | None:
+    found: dict[int, dict[int, float]] = {}
+    needed = _needed(stock)
+    for year in last_years[:-1]:
+        unseen = [age for age in estimated if first_seen.get(year - age, np.inf) > year]
+        short = [
+            age for age, n in fixed.items() if n < 2 * needed[year - stock.years[0], age - stock.ages[0]]
+        ]
+        if unseen or short:
+            found[year] = {age: _typical_number(stock, age, year) for age in short + unseen}
+        if unseen:
+            warn(f"The peel to {year} assumes a typical number at age {span(unseen)}: no survey had seen it.")
+    return found or None
+
+
+def _needed(stock: Stock) -> np.ndarray:
+    """The fewest fish that could supply each catch."""
+    return stock.catch.to_numpy() * np.exp(stock.natural_mortality.to_numpy() / 2)
+
+
+def _typical_number(stock: Stock, age: int, last_year: int) -> float:
     catch, half = stock.catch.to_numpy(), np.exp(stock.natural_mortality.to_numpy() / 2)
     numbers = catch * half / -np.expm1(-ROUGH_F)
     for year in range(len(catch) - 2, -1, -1):
@@ -131,44 +230,45 @@ def _typical_number(stock: Stock, age: int, last_years: Sequence[int]) -> float:
     column = stock.ages.index(age)
     older_cohorts = numbers[: max(1, len(catch) - AGES_IN_A_RULE), column]
     typical = np.exp(np.log(older_cohorts[older_cohorts > 0]).mean()) if older_cohorts.any() else 1.0
-    caught = (catch * half)[stock.catch.index.isin(last_years), column].max()
+    caught = (catch * half)[last_year - stock.years[0], column]
     return float(f"{max(typical, 2 * caught):.3g}")
 
 
-def _check_fixed_numbers(fixed: Mapping[int, float], stock: Stock, last_years: Sequence[int]) -> None:
-    for age, number in fixed.items():
-        if age not in stock.ages[:-1]:
-            raise InputError(f"fixed_numbers must be among ages {span(stock.ages[:-1])}, not {age}.")
-        needed = (stock.catch[age] * np.exp(stock.natural_mortality[age] / 2)).loc[list(last_years)]
-        if not needed.max() < number < np.inf:
-            raise InputError(
-                f"The fixed number at age {age}, {number:g}, cannot supply the catch of {needed.idxmax()}. "
-                f"Make it more than {needed.max():.6g}."
-            )
+def _check_given_numbers(model: Model, stock: Stock, last_years: Sequence[int]) -> None:
+    needed, fixed, allowed = _needed(stock), model.fixed_numbers or {}, ages_below_the_oldest(model, stock)
+    if strangers := set(fixed) - set(allowed):
+        raise InputError(f"fixed_numbers must be among ages {span(allowed)}, not {min(strangers)}.")
+    for year in last_years:
+        own = (model.peel_numbers or {}).get(year, {}) if year < last_years[-1] else {}
+        if strangers := set(own) - {*fixed, *(model.estimated_ages or ())}:
+            raise InputError(f"peel_numbers must be at estimated or fixed ages, not {min(strangers)}.")
+        for age, number in {**fixed, **own}.items():
+            column = needed[np.array(last_years) - stock.years[0], int(age) - stock.ages[0]]
+            if not column[last_years.index(year)] < number < np.inf:
+                raise InputError(
+                    f"The fixed number at age {age}, {number:g}, cannot supply the catch of {year}. "
+                    f"Make it more than {column.max():.6g}."
+                )
 
 
-def _check_rules(model: Model, stock: Stock, last_years: Sequence[int]) -> None:
-    for field in ("last_year_ratio", "oldest_age_ratio"):
+def _check_choices(model: Model, stock: Stock) -> None:
+    for field in ("last_year_ratio", "oldest_age_ratio", "plus_group_ratio"):
         if not 0 < getattr(model, field) <= 10:
             raise InputError(f"{field} must be above 0 and at most 10, not {getattr(model, field)}.")
-    catch, ruled = stock.catch, ruled_ages(model, stock)
-    zero = catch.to_numpy() == 0
-    if not zero.any():
-        return
-    is_last = catch.index.isin(last_years)[:, None]
-
-    def at(ages: Sequence[int] | None) -> np.ndarray:
-        return catch.columns.isin(ages or ())
-
-    def all_zero(ages: Sequence[int] | None) -> np.ndarray:
-        return zero[:, at(ages)].all(axis=1, keepdims=True) & at(ages)
-
-    no_number = "An F rule cannot turn a zero catch into a number of fish: "
-    no_f = "The F rule that averages these ages would give zero: choose other ages for it."
-    for bad, remedy in (
-        (zero & at(stock.ages[-1:]), no_number + "drop the oldest age, or leave those years out."),
-        (zero & is_last & at(ruled), no_number + "estimate that age too, or end the runs in other years."),
-        (all_zero(model.oldest_age_from), no_f),
-        (all_zero(model.last_year_from) & is_last & bool(ruled), no_f),
-    ):
-        refuse_cells(catch, bad, "Catch", "zero", remedy)
+    if model.catch_equation not in EQUATIONS:
+        raise unknown_name("catch equation", model.catch_equation, EQUATIONS)
+    if model.plus_group_rule not in (None, *PLUS_GROUP_RULES):
+        raise unknown_name("plus group rule", str(model.plus_group_rule), PLUS_GROUP_RULES)
+    if not stock.plus_group and (model.plus_group_rule or model.plus_group_ratio != 1):
+        raise InputError(
+            "The stock has no plus group. Give it one, or leave out the plus group's rule and ratio."
+        )
+    if model.plus_group_rule == "linked":
+        if model.oldest_age_from is not None or model.oldest_age_ratio != 1:
+            raise InputError(
+                "The linked rule itself settles F at the oldest true age. Leave out oldest_age_from and "
+                "oldest_age_ratio, or take the xsa rule."
+            )
+        pair = stock.catch.iloc[:, -2:]
+        remedy = "The linked rule shares the plus group out by these catches: take the xsa rule."
+        refuse_cells(pair, pair.to_numpy() == 0, "Catch", "zero", remedy)

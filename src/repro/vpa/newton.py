@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from repro.vpa.cohort import by_run
 from repro.vpa.model import ROUGH_F
 from repro.vpa.objective import Problem, value_gradient_hessian
 
@@ -33,15 +34,31 @@ class Solution(NamedTuple):
         return self.settled & self.determined & ~self.bound.any(axis=1)
 
 
+def _removed(problem: Problem) -> np.ndarray:
+    """[year, parameter, run]"""
+    removed = by_run(problem.catch) * np.exp(-by_run(problem.natural_mortality) / 2)
+    return removed[:, problem.rules.estimated]
+
+
+def _in_last_year(table: np.ndarray, last: np.ndarray) -> np.ndarray:
+    return table[last, :, np.arange(len(last)) % table.shape[2]]
+
+
+def bounds(problem: Problem, last: np.ndarray) -> tuple[np.ndarray, float]:
+    """The least log survivors [run, parameter], and the most."""
+    scale, fewest = problem.catch.max(), _in_last_year(_removed(problem), last) / np.expm1(HIGHEST_F)
+    return np.log(np.maximum(fewest, scale * FEWEST_SURVIVORS_PER_CATCH)), np.log(
+        scale * MOST_SURVIVORS_PER_CATCH
+    )
+
+
 def minimise(problem: Problem, last: np.ndarray, start: np.ndarray | None = None) -> Solution:
     """Minimise the sum of squares of each run; `start` is [parameter, run]."""
-    removed = (problem.catch * np.exp(-problem.natural_mortality / 2))[:, problem.rules.estimated]
-    scale = problem.catch.max()
-    lower = np.log(np.maximum(removed[last] / np.expm1(HIGHEST_F), scale * FEWEST_SURVIVORS_PER_CATCH))
-    upper = np.log(scale * MOST_SURVIVORS_PER_CATCH)
+    lower, upper = bounds(problem, last)
     if start is None:
+        removed = _removed(problem)
         usual = np.where(removed.any(axis=0), removed.mean(axis=0), problem.catch.mean())
-        start = np.log((removed[last] + usual) / 2 / np.expm1(ROUGH_F)).T
+        start = np.log((_in_last_year(removed, last) + usual.T) / 2 / np.expm1(ROUGH_F)).T
     point = np.clip(start.T, lower, upper)
     runs, count = point.shape
     value, hessian = np.full(runs, np.inf), np.zeros((runs, count, count))
@@ -53,7 +70,9 @@ def minimise(problem: Problem, last: np.ndarray, start: np.ndarray | None = None
             break
         trial = np.clip(point[pending] + step[pending], lower[pending], upper)
         with np.errstate(all="ignore"):  # a wild trial is refused just below
-            tried, gradient, curvature = value_gradient_hessian(problem, last[pending], trial.T)
+            tried, gradient, curvature = value_gradient_hessian(
+                problem.of_runs(pending), last[pending], trial.T
+            )
         better = (tried <= value[pending] * (1 + 1e-12) + 1e-20) & np.isfinite(curvature).all(axis=(1, 2))
         iterations[pending] += 1
         step[pending[~better]] /= 4

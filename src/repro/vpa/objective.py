@@ -1,38 +1,26 @@
 """A stock and a model as plain arrays, and the sum of squares that is minimised over them."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from repro.vpa.cohort import COMPLEX_STEP, Cohorts, Rules, Sensitivity, back_calculate, log, sweep_in_reverse
-from repro.vpa.model import Model, ruled_ages
-from repro.vpa.stock import Stock, amount_per_fish
+from repro.vpa.cohort import Cohorts, back_calculate
+from repro.vpa.design import Available, Design, as_design, available_to_surveys, partials_of, times
+from repro.vpa.equations import COMPLEX_STEP
+from repro.vpa.model import Model, untuned_age
+from repro.vpa.reverse import Sensitivity, sweep_in_reverse
+from repro.vpa.rules import Rules, as_rules
+from repro.vpa.stock import Stock
 
-
-@dataclass(frozen=True)
-class Design:
-    """Where each observation lies. They are ordered by survey, then year, then age.
-
-    An observation by age has one term, N^(1 - t) S^t of its cell; an aggregated one has a term for each age.
-    """
-
-    survey: np.ndarray
-    year: np.ndarray
-    age: np.ndarray
-    group: np.ndarray  # observations of a group share a catchability
-    members: sparse.csr_array  # [group, observation]
-    on_numbers: sparse.csr_array  # [term, cell]: 1 - t
-    on_survivors: sparse.csr_array  # [term, cell]: t
-    first_term: np.ndarray  # of each observation
-    aggregated: np.ndarray  # the observations that are sums
-    summed: np.ndarray  # the terms of those sums
-    amounts: sparse.csr_array  # [aggregated observation, summed term]
+LARGEST_ARRAY = 500_000  # elements; runs are taken in chunks that keep each array below this
 
 
 @dataclass(frozen=True)
 class Problem:
+    """The first three may have a further axis, which gives each run its own data."""
+
     catch: np.ndarray
     natural_mortality: np.ndarray
     log_index: np.ndarray
@@ -40,13 +28,23 @@ class Problem:
     rules: Rules
     design: Design
 
+    def of_runs(self, runs: Any) -> "Problem":
+        shared = {"catch": 2, "natural_mortality": 2, "log_index": 1}
+        own = {name: data[..., runs] for name, n in shared.items() if (data := getattr(self, name)).ndim > n}
+        return replace(self, **own) if own else self
+
+    def chunks(self, count: int, copies: int = 1) -> Iterator[slice]:
+        """Slices of `count` runs, each few enough to be worked on at once in so many `copies`."""
+        per_run = max(self.design.on_numbers.shape) * copies
+        size = max(1, LARGEST_ARRAY // per_run)
+        return (slice(start, start + size) for start in range(0, count, size))
+
 
 class Misfit(NamedTuple):
     """Runs set against the surveys. Arrays are [observation, run]; a run gives later years no weight."""
 
     cohorts: Cohorts
-    log_terms: np.ndarray
-    log_available: np.ndarray
+    available: Available
     weight: np.ndarray
     log_catchability: np.ndarray  # [group, run]
     residual: np.ndarray
@@ -56,132 +54,64 @@ class Misfit(NamedTuple):
         return (self.weight * self.residual.real**2).sum(axis=0)
 
 
-def as_problem(stock: Stock, model: Model) -> Problem:
-    """The arrays of `stock` under a completed `model`."""
-    ages = np.array(stock.ages)
-    fixed = model.fixed_numbers or {}
-
-    def positions(chosen: object) -> np.ndarray:
-        return np.array(chosen, dtype=int) - ages[0]
-
-    def mean(chosen: object, ratio: float) -> np.ndarray:
-        among = np.isin(ages[:-1], np.array(chosen))
-        return ratio * among / among.sum()
-
-    rules = Rules(
-        estimated=positions(model.estimated_ages),
-        fixed=positions(list(fixed)),
-        fixed_numbers=np.array(list(fixed.values()), dtype=float),
-        ruled=positions(ruled_ages(model, stock)),
-        last_year_mean=mean(model.last_year_from, model.last_year_ratio),
-        oldest_age_mean=mean(model.oldest_age_from, model.oldest_age_ratio),
-    )
+def as_problem(stock: Stock, model: Model, last_years: list[int] | None = None) -> Problem:
+    """The arrays of `stock` under a completed `model`, for runs that end in each of `last_years`."""
     indices = np.concatenate([survey.index.to_numpy().ravel() for survey in stock.surveys])
     weights = np.concatenate([survey.case_weights.to_numpy().ravel() for survey in stock.surveys])
-    seen = ~np.isnan(indices)
+    seen, design = ~np.isnan(indices), as_design(stock)
+    weights = weights[seen]
+    if (age := untuned_age(model, stock)) is not None:
+        untuned = design.age == age - stock.ages[0]
+        untuned[design.aggregated] = False
+        weights[untuned] = 0
+    rules = as_rules(stock, model, last_years or stock.years[-1:])
     catch, mortality = stock.catch.to_numpy(), stock.natural_mortality.to_numpy()
-    return Problem(catch, mortality, np.log(indices[seen]), weights[seen], rules, _design(stock))
-
-
-def _design(stock: Stock) -> Design:
-    first_year, first_age = stock.years[0], stock.ages[0]
-    observations, terms, count = [], [], 0
-    for number, survey in enumerate(stock.surveys):
-        rows, columns = np.nonzero(~np.isnan(survey.index.to_numpy()))
-        years, ages = survey.index.index.to_numpy()[rows], survey.index.columns.to_numpy()[columns]
-        period = np.searchsorted(survey.breaks, years, side="right")
-        observations.append(np.broadcast_arrays(number, period, ages - first_age, years - first_year))
-        term_ages = np.array([survey.ages]) if survey.ages else ages[:, None]
-        cells = (years[:, None] - first_year) * len(stock.ages) + term_ages - first_age
-        amount = np.ravel(amount_per_fish(stock, survey.measure))[cells]  # type: ignore[arg-type]
-        owner = count + np.arange(len(rows))[:, None]
-        terms.append(
-            [x.ravel() for x in np.broadcast_arrays(owner, cells, survey.timing, amount, bool(survey.ages))]
-        )
-        count += len(rows)
-    which, period, age, year = np.concatenate(observations, axis=1)
-    owner, cell, timing, amount, in_sum = (np.concatenate(parts) for parts in zip(*terms, strict=True))
-    group = np.unique((which * (period.max() + 1) + period) * len(stock.ages) + age, return_inverse=True)[1]
-    summed = np.flatnonzero(in_sum)
-    aggregated, sum_of_term = np.unique(owner[summed], return_inverse=True)
-    term_cells, shape = (np.arange(len(cell)), cell), (len(cell), stock.catch.size)
-    return Design(
-        survey=which,
-        year=year,
-        age=age,
-        group=group,
-        members=sparse.csr_array((np.ones(count), (group, np.arange(count)))),
-        on_numbers=sparse.csr_array((1 - timing, term_cells), shape),
-        on_survivors=sparse.csr_array((timing, term_cells), shape),
-        first_term=np.searchsorted(owner, np.arange(count)),
-        aggregated=aggregated,
-        summed=summed,
-        amounts=sparse.csr_array(
-            (amount[summed], (sum_of_term, np.arange(len(summed)))), (len(aggregated), len(summed))
-        ),
-    )
-
-
-def _times(matrix: sparse.sparray, columns: np.ndarray) -> np.ndarray:
-    """A real matrix times real or complex columns, in real arithmetic."""
-    return (matrix @ np.ascontiguousarray(columns).view(float)).view(columns.dtype)
-
-
-def available_to_surveys(
-    design: Design, numbers: np.ndarray, survivors: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The logarithms of each term, and of what each observation is proportional to."""
-    runs = numbers.shape[-1]
-    log_terms = _times(design.on_numbers, log(numbers).reshape(-1, runs))
-    log_terms += _times(design.on_survivors, log(survivors).reshape(-1, runs))
-    log_available = log_terms[design.first_term]
-    if design.aggregated.size:
-        log_available[design.aggregated] = log(design.amounts @ np.exp(log_terms[design.summed]))
-    return log_terms, log_available
+    return Problem(catch, mortality, np.log(indices[seen]), weights, rules, design)
 
 
 def misfit(problem: Problem, last: np.ndarray, log_survivors: np.ndarray) -> Misfit:
     """Residuals of the runs that end at `last`, each catchability at its best: a weighted mean."""
     design = problem.design
     cohorts = back_calculate(problem.catch, problem.natural_mortality, problem.rules, last, log_survivors)
-    log_terms, log_available = available_to_surveys(design, cohorts.numbers, cohorts.survivors)
-    weight = problem.case_weight[:, None] * (design.year[:, None] <= last)
-    log_ratio = problem.log_index[:, None] - log_available
+    available = available_to_surveys(design, last, cohorts.numbers, cohorts.survivors, cohorts.mortality)
+    weight = problem.case_weight[:, None] * (design.known[:, None] <= last)
+    log_ratio = problem.log_index.reshape(len(weight), -1) - available.log
     total_weight = design.members @ weight
-    log_catchability = _times(design.members, weight * log_ratio) / np.where(
-        total_weight > 0, total_weight, 1
-    )
-    residual = log_ratio - log_catchability[design.group]
-    return Misfit(cohorts, log_terms, log_available, weight, log_catchability, residual)
+    log_catchability = times(design.members, weight * log_ratio) / np.where(total_weight > 0, total_weight, 1)
+    log_ratio -= log_catchability[design.group]
+    return Misfit(cohorts, available, weight, log_catchability, log_ratio)
 
 
 def misfit_sensitivity(problem: Problem, state: Misfit) -> Sensitivity:
     """Derivatives of the sum of squares. Each q is at a minimum, so its change adds nothing."""
-    design, cohorts = problem.design, state.cohorts
-    by_terms = by_available = -2 * state.weight * state.residual
-    if design.aggregated.size:
-        by_terms = np.empty_like(state.log_terms)
-        by_terms[design.first_term] = by_available
-        by_sums = (by_available * np.exp(-state.log_available))[design.aggregated]
-        by_terms[design.summed] = (design.amounts.T @ by_sums) * np.exp(state.log_terms[design.summed])
-    shape = cohorts.numbers.shape
-    by_numbers = _times(design.on_numbers.T, by_terms).reshape(shape) / cohorts.numbers
-    by_survivors = _times(design.on_survivors.T, by_terms).reshape(shape) / cohorts.survivors
-    return sweep_in_reverse(cohorts, problem.rules, by_numbers, by_survivors)
+    cohorts, by_available = state.cohorts, -2 * state.weight * state.residual
+    partials = partials_of(problem.design, cohorts.last, cohorts.survivors, state.available, by_available)
+    return sweep_in_reverse(cohorts, problem.rules, partials)
 
 
-def stepped_along_each_parameter(problem: Problem, last: np.ndarray, log_survivors: np.ndarray) -> Misfit:
-    """Each run once for every parameter, with a complex step in that parameter."""
+def stepped_along_each_parameter(
+    problem: Problem, last: np.ndarray, log_survivors: np.ndarray
+) -> Iterator[tuple[Problem, Misfit]]:
+    """Each run once for every parameter, with a complex step in that parameter, a chunk at a time."""
     count = len(log_survivors)
-    stepped = log_survivors[:, :, None] + 1j * COMPLEX_STEP * np.eye(count)[:, None, :]
-    return misfit(problem, np.repeat(last, count), stepped.reshape(count, -1))
+    stepped = (log_survivors[:, :, None] + 1j * COMPLEX_STEP * np.eye(count)[:, None, :]).reshape(count, -1)
+    runs = np.repeat(np.arange(len(last)), count)
+    for chunk in problem.chunks(len(runs)):
+        part = problem.of_runs(runs[chunk])
+        yield part, misfit(part, last[runs[chunk]], stepped[:, chunk])
 
 
 def value_gradient_hessian(
     problem: Problem, last: np.ndarray, log_survivors: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The sum of squares [run], and its exact gradient [run, parameter] and Hessian."""
-    count = len(log_survivors)
-    state = stepped_along_each_parameter(problem, last, log_survivors)
-    gradient = misfit_sensitivity(problem, state).parameters.T.reshape(len(last), count, count)
-    return state.sum_of_squares[::count], gradient[:, 0].real, gradient.imag / COMPLEX_STEP
+    count, rules = len(log_survivors), problem.rules
+    values, gradients = [], []
+    for part, state in stepped_along_each_parameter(problem, last, log_survivors):
+        values.append(state.sum_of_squares)
+        gradients.append(misfit_sensitivity(part, state).parameters.T)
+    gradient = np.concatenate(gradients).reshape(len(last), count, count)
+    # A parameter that gives way to an assumed number moves nothing: any curvature keeps it where it is.
+    idle = ~np.isnan(rules.assumed[last][:, rules.estimated])
+    hessian = gradient.imag / COMPLEX_STEP + idle[:, None] * np.eye(count)
+    return np.concatenate(values)[::count], gradient[:, 0].real, hessian

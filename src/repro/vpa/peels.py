@@ -77,8 +77,8 @@ def _trouble_among(fits: list[Fit]) -> str | None:
 def retrospective(stock: Stock, model: Model | None = None, *, peels: int = 5) -> Retrospective:
     """Fit the VPA to all the data, and again without the last 1, 2, ... `peels` years.
 
-    Each run applies the last-year rules to its own last year and estimates every catchability afresh. If any
-    is in `trouble`, the result comes with a warning.
+    Each run applies the last-year rules to its own last year and estimates every catchability afresh, and
+    each survey keeps its `lag`. If any run is in `trouble`, the result comes with a warning.
 
     Examples
     --------
@@ -99,8 +99,9 @@ def retrospective(stock: Stock, model: Model | None = None, *, peels: int = 5) -
             f"Cannot take {peels} peels from {count} years: "
             f"peels must be 1 or more, and leave {FEWEST_YEARS} years."
         )
-    model = completed(model, stock, stock.years[-peels - 1 :])
-    problem = as_problem(stock, model)
+    last_years = stock.years[-peels - 1 :]
+    model = completed(model, stock, last_years)
+    problem = as_problem(stock, model, last_years)
     result = Retrospective(stock, model, problem, minimise(problem, np.arange(count - peels - 1, count)))
     if result.trouble:
         warnings.warn(result.trouble, DataWarning, stacklevel=2)

@@ -20,19 +20,24 @@ def check_scheme(scheme: str) -> None:
         raise unknown_name("perturbation scheme", scheme, SCHEMES)
 
 
+def survey_years(stock: Stock) -> pd.Index:
+    """The years of the catch, and the next if a survey reaches it."""
+    last = max(survey.index.index[-1] for survey in stock.surveys)
+    years = stock.catch.index
+    return years if last <= years[-1] else years.insert(len(years), last)
+
+
 def survey_table(stock: Stock, values: np.ndarray) -> pd.DataFrame:
     """One value per observation as a table: years down, (survey, age) across, NaN where nothing was seen."""
-    blocks, columns, used = [], [], 0
+    blocks, columns, used, years = [], [], 0, survey_years(stock)
     for survey in stock.surveys:
         rows, ages = np.nonzero(~np.isnan(survey.index.to_numpy()))
-        block = np.full((len(stock.catch), survey.index.shape[1]), np.nan)
+        block = np.full((len(years), survey.index.shape[1]), np.nan)
         block[survey.index.index.to_numpy()[rows] - stock.years[0], ages] = values[used : used + len(rows)]
         used += len(rows)
         blocks.append(block)
         columns += [(survey.name, age) for age in survey.index.columns]
-    return pd.DataFrame(
-        np.hstack(blocks), stock.catch.index, pd.MultiIndex.from_tuples(columns, names=["survey", "age"])
-    )
+    return pd.DataFrame(np.hstack(blocks), years, pd.MultiIndex.from_tuples(columns, names=["survey", "age"]))
 
 
 def scheme_table(stock: Stock, scheme: str, values: np.ndarray) -> pd.DataFrame:
@@ -60,11 +65,12 @@ def perturb(stock: Stock, scheme: str, multipliers: pd.DataFrame) -> Stock:
     check_scheme(scheme)
     if scheme in BY_AGE:
         inputs = getattr(stock, scheme)
-        known = inputs.columns
+        known, years = inputs.columns, inputs.index
     else:
+        years = survey_years(stock)
         known = [(survey.name, age) for survey in stock.surveys for age in survey.index.columns]
     strangers = [label for label in multipliers.columns if label not in known]
-    if strangers := strangers + [year for year in multipliers.index if year not in stock.catch.index]:
+    if strangers := strangers + [year for year in multipliers.index if year not in years]:
         raise InputError(
             f"The {scheme} multipliers have labels that the stock lacks, such as {strangers[0]!r}."
         )

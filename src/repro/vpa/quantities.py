@@ -1,11 +1,13 @@
 """The three summaries whose retrospective pattern is measured, and their partial derivatives."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from repro.vpa.cohort import Cohorts
+from repro.vpa.cohort import Cohorts, back_calculate
 from repro.vpa.model import Model
+from repro.vpa.objective import Problem
 from repro.vpa.stock import Stock, amount_per_fish
 
 
@@ -20,17 +22,16 @@ class Quantity(NamedTuple):
     def _counted(self, cohorts: Cohorts, fishing: np.ndarray) -> np.ndarray:
         return self.per_fish * cohorts.numbers * np.exp(-self.f * fishing - self.m * cohorts.mortality)
 
-    def value(self, cohorts: Cohorts) -> np.ndarray:
+    def value(self, cohorts: Cohorts, fishing: np.ndarray | None = None) -> np.ndarray:
         """[year, run]"""
-        fishing = cohorts.fishing
+        fishing = cohorts.fishing if fishing is None else fishing
         return (self._counted(cohorts, fishing) + self.per_f * fishing).sum(axis=1)
 
     def partials(self, cohorts: Cohorts) -> np.ndarray:
-        """By N, by S and by log M, stacked, with F read as log N - log S - M."""
+        """By log N, by log S and by M, stacked, with F read as log N - log S - M."""
         counted = self._counted(cohorts, cohorts.fishing)
         by_f = self.per_f - self.f * counted
-        by_log_mortality = -(by_f + self.m * counted) * cohorts.mortality
-        return np.stack([(counted + by_f) / cohorts.numbers, -by_f / cohorts.survivors, by_log_mortality])
+        return np.stack([counted + by_f, -by_f, -by_f - self.m * counted])
 
 
 def quantities_of(stock: Stock, model: Model) -> dict[str, Quantity]:
@@ -45,3 +46,17 @@ def quantities_of(stock: Stock, model: Model) -> dict[str, Quantity]:
             m=stock.mortality_before_spawning.to_numpy()[:, :, None],
         )
     return found
+
+
+def values_by_run(
+    problem: Problem, last: np.ndarray, log_survivors: np.ndarray, quantities: Sequence[Quantity]
+) -> np.ndarray:
+    """[quantity, year, run]"""
+    parts = []
+    for chunk in problem.chunks(len(last)):
+        cohorts = back_calculate(
+            problem.catch, problem.natural_mortality, problem.rules, last[chunk], log_survivors[:, chunk]
+        )
+        fishing = cohorts.fishing
+        parts.append([quantity.value(cohorts, fishing) for quantity in quantities])
+    return np.concatenate(parts, axis=-1)

@@ -16,14 +16,15 @@ def rho_and_partials(
     """Rho, and its derivatives by each peel's last estimate and by the full run's estimate of that year."""
     if definition not in RHO_DEFINITIONS:
         raise unknown_name("definition of rho", definition, RHO_DEFINITIONS)
-    if not (peel if definition == "sum_over_peel" else base).all():
-        raise InputError(
-            f"Mohn's rho ({definition}) would divide by an estimate of zero. Leave that peel out."
-        )
+    # Both runs give an F of zero in a closed year, which says nothing of a pattern.
+    telling = (peel != 0) | (base != 0)
+    peel, base = np.where(telling, peel, 1.0), np.where(telling, base, 1.0)
+    if not (telling.any() and (peel if definition == "sum_over_peel" else base).all()):
+        raise InputError(f"Mohn's rho ({definition}) would divide by an estimate of zero. Take other peels.")
     if definition == "sum_over_peel":
-        return float(((peel - base) / peel).sum()), base / peel**2, -1 / peel
-    share = 1 / len(peel) if definition == "ices" else 1.0
-    return float(share * ((peel - base) / base).sum()), share / base, -share * peel / base**2
+        return float(((peel - base) / peel).sum()), telling * base / peel**2, telling / -peel
+    share = telling / (telling.sum() if definition == "ices" else 1.0)
+    return float((share * (peel - base) / base).sum()), share / base, -share * peel / base**2
 
 
 def mohns_rho(runs: pd.DataFrame, *, definition: str = "ices") -> float:
@@ -35,6 +36,8 @@ def mohns_rho(runs: pd.DataFrame, *, definition: str = "ices") -> float:
         "ices"           mean of (peel - base) / base    as ICES reports it
         "sum_over_peel"  sum of (peel - base) / peel     Cadigan (2006), Eq. 1
         "sum_over_base"  sum of (peel - base) / base     the variant in that paper's Discussion
+
+    A peel is left out if both estimates are zero, as F is in a closed year.
 
     Examples
     --------

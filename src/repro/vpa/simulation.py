@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from repro.errors import InputError
+from repro.vpa.design import available_to_surveys
+from repro.vpa.equations import EQUATIONS
 from repro.vpa.estimates import Reconstruction
-from repro.vpa.objective import available_to_surveys
 from repro.vpa.stock import HIGHEST_MORTALITY, Stock, changed
 from repro.vpa.tables import ByAge, spread_over
 
@@ -21,6 +22,8 @@ def simulate(
     """The data that a known stock would give: exact catches, and indices with lognormal error.
 
         N(a + 1, y + 1) = N(a, y) exp(-F - M),    C = N exp(-M / 2) (1 - exp(-F))
+
+    or Baranov's catch if the template's model has it. A plus group keeps its own survivors as well.
 
     The first year's numbers, the recruits, the catchabilities and the pattern of missing indices are those of
     `template`, a fit to all of its stock's years.
@@ -46,14 +49,18 @@ def simulate(
     mortality = rates(natural_mortality, stock.natural_mortality, "Natural mortality")
     numbers, survival = template.numbers.to_numpy(copy=True), np.exp(-fishing - mortality)
     for year in range(1, len(numbers)):
-        numbers[year, 1:] = (numbers[year - 1] * survival[year - 1])[:-1]
-    catch = pd.DataFrame(
-        numbers * np.exp(-mortality / 2) * -np.expm1(-fishing), stock.catch.index, stock.catch.columns
-    )
+        left = numbers[year - 1] * survival[year - 1]
+        numbers[year, 1:] = left[:-1]
+        numbers[year, -1] += stock.plus_group * left[-1]
+    survivors = numbers * survival
+    per_catch = EQUATIONS[template.model.catch_equation](np.ones(numbers.shape), mortality)
+    with np.errstate(divide="ignore"):
+        caught = survivors / per_catch.survivors_at_f(..., fishing)
+    catch = pd.DataFrame(caught, stock.catch.index, stock.catch.columns)
 
-    log_available = available_to_surveys(design, numbers[:, :, None], (numbers * survival)[:, :, None])[1][
-        :, 0
-    ]
+    log_available = available_to_surveys(
+        design, template._last, numbers[:, :, None], survivors[:, :, None], mortality
+    ).log[:, 0]
     errors = noise * np.random.default_rng(seed).standard_normal(len(log_available))
     indices = np.exp(template._state.log_catchability[design.group, 0] + log_available + errors)
     surveys = []

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from repro.errors import DataWarning, InputError, unknown_name
+from repro.phrases import counted
 from repro.vpa.tables import ByAge, refuse_cells, span, spread_over, whole_labels, year_by_age
 
-MEASURES = ("numbers", "biomass", "ssb")
+MEASURES = ("numbers", "biomass", "ssb", "fbar")
 FEWEST_AGES = 3
 FEWEST_YEARS = 3
 HIGHEST_MORTALITY = 10.0
@@ -32,7 +33,11 @@ class Survey:
     - `case_weights`: the weight of each observation in the sum of squares; a number, or shaped like `index`.
     - `ages`: the ages that an aggregated index adds up. Required for a Series.
     - `measure`: `u` of an aggregated index: `"numbers"` (1), `"biomass"` (weight) or `"ssb"` (weight times
-      maturity).
+      maturity). With `"fbar"` the index is of effort, proportional to the mean F of its ages.
+    - `at_spawning`: an aggregated index sees the stock when it spawns, as SSB does, whatever `timing` says.
+    - `lag`: by how many years the newest value is behind the newest catch. Each peel of a retrospective
+      keeps it. With -1 the year after the last catch is used: its numbers are the last year's survivors, and
+      its Z, weights and maturity are the last year's.
     """
 
     name: str
@@ -42,6 +47,8 @@ class Survey:
     case_weights: pd.DataFrame
     ages: tuple[int, ...] | None
     measure: str
+    at_spawning: bool
+    lag: int
 
     def __init__(
         self,
@@ -53,12 +60,16 @@ class Survey:
         case_weights: ByAge = 1.0,
         ages: Sequence[int] | None = None,
         measure: str = "numbers",
+        at_spawning: bool = False,
+        lag: int = 0,
     ) -> None:
         what = f"Survey {name!r}"
         if measure not in MEASURES:
             raise unknown_name("survey measure", measure, MEASURES)
         if not 0 <= timing <= 1:
             raise InputError(f"{what}: timing is a fraction of the year, from 0 to 1, not {timing}.")
+        if not isinstance(lag, int | np.integer) or not -1 <= lag < 1000:
+            raise InputError(f"{what}: lag is a whole number of years, -1 or more, not {lag}.")
         summed = None if ages is None else tuple(sorted(whole_labels(ages, what, "age").tolist()))
         if isinstance(index, pd.Series):
             if not summed:
@@ -71,6 +82,8 @@ class Survey:
             raise InputError(
                 f"{what}: an index by age is in numbers. Give a Series and `ages` for {measure}."
             )
+        if summed is None and at_spawning:
+            raise InputError(f"{what}: only an aggregated index can be `at_spawning`. Give its `timing`.")
         if summed is not None and list(table.columns) != list(summed[:1]):
             raise InputError(f"{what}: `ages` is for an aggregated index, given as a Series by year.")
         values = table.to_numpy()
@@ -92,6 +105,8 @@ class Survey:
             case_weights=spread_over(case_weights, table, f"{what}, case weights"),
             ages=summed,
             measure=measure,
+            at_spawning=bool(at_spawning),
+            lag=int(lag),
         )
 
     def __repr__(self) -> str:
@@ -103,7 +118,8 @@ class Survey:
 class Stock:
     """Everything that is known of a stock.
 
-    - `catch`: numbers caught, years down and ages across, with no gap and no plus group.
+    - `catch`: numbers caught, years down and ages across, with no gap.
+    - `plus_group`: whether the oldest age holds all the older fish too.
     - `surveys`: one or more `Survey`s, of any spans. Zeros, and values outside the catch's years and ages,
       are left out with a warning that counts them.
     - `natural_mortality`: M per year.
@@ -111,7 +127,7 @@ class Stock:
     - `fishing_before_spawning`, `mortality_before_spawning`: the shares `f` and `m` of F and M that come
       before spawning.
 
-    Each of the last five is a number, a Series by age, or a table that covers the catch; each is kept as a
+    Each of the last five is a number, a Series by age, or a table that covers the catch, and is kept as a
     table.
 
         SSB(y) = sum over a of maturity weight N exp(-f F - m M)
@@ -124,6 +140,7 @@ class Stock:
     maturity: pd.DataFrame | None
     fishing_before_spawning: pd.DataFrame
     mortality_before_spawning: pd.DataFrame
+    plus_group: bool
 
     def __init__(
         self,
@@ -135,11 +152,17 @@ class Stock:
         maturity: ByAge | None = None,
         fishing_before_spawning: ByAge = 0.0,
         mortality_before_spawning: ByAge = 0.0,
+        plus_group: bool = False,
     ) -> None:
+        if not isinstance(plus_group, bool | np.bool_):
+            raise InputError(
+                f"plus_group says whether the oldest age is one: True or False, not {plus_group!r}."
+            )
         catch = _checked_catch(catch)
         _set_fields(
             self,
             catch=catch,
+            plus_group=bool(plus_group),
             natural_mortality=spread_over(
                 natural_mortality, catch, "Natural mortality", at_most=HIGHEST_MORTALITY
             ),
@@ -174,7 +197,8 @@ class Stock:
         return self.catch.columns.tolist()
 
     def __repr__(self) -> str:
-        return f"Stock({span(self.years)}, ages {span(self.ages)}, surveys {[s.name for s in self.surveys]})"
+        ages = span(self.ages) + "+" * self.plus_group
+        return f"Stock({span(self.years)}, ages {ages}, surveys {[s.name for s in self.surveys]})"
 
 
 def changed(original: Any, **fields: object) -> Any:
@@ -186,13 +210,24 @@ def changed(original: Any, **fields: object) -> Any:
 
 def amount_per_fish(stock: Stock, measure: str) -> np.ndarray | None:
     """What one fish adds to a measure, by year and age; None if the stock lacks the weights or maturity."""
-    if measure == "numbers":
+    if measure in ("numbers", "fbar"):
         return np.ones(stock.catch.shape)
     if stock.weight is None:
         return None
     if measure == "biomass":
         return stock.weight.to_numpy()
     return None if stock.maturity is None else stock.weight.to_numpy() * stock.maturity.to_numpy()
+
+
+def foreseeable(survey: Survey, stock: Stock) -> np.ndarray:
+    """Which of a survey's values the year before can predict: not an F, and none that counts new recruits."""
+    youngest, index = stock.ages[0], survey.index
+    if not survey.ages:
+        return np.broadcast_to(index.columns != youngest, index.shape)
+    amount = amount_per_fish(stock, survey.measure)
+    assert amount is not None
+    rows = np.clip(index.index.to_numpy() - stock.years[0], 0, len(amount) - 1)
+    return ((survey.ages[0] != youngest) | (amount[rows, :1] == 0)) & (survey.measure != "fbar")
 
 
 def _set_fields(frozen: object, **fields: object) -> None:
@@ -214,31 +249,51 @@ def _checked_catch(catch: pd.DataFrame) -> pd.DataFrame:
     remedy = "A VPA needs every catch: choose years and ages that leave these out."
     refuse_cells(table, ~np.isfinite(values), "Catch", "missing values", remedy)
     refuse_cells(table, values < 0, "Catch", "negative values", remedy)
+    if not values.any():
+        raise InputError("Catch: every value is zero. A VPA takes the size of the stock from its catches.")
     return table
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _usable_part(survey: Survey, stock: Stock) -> Survey | None:
     what, index = f"Survey {survey.name!r}", survey.index
     if survey.ages:
         _check_aggregate(survey, stock)
-    inside = index.loc[index.index.isin(stock.years), index.columns.isin(stock.ages)]
+    years = [*stock.years, stock.years[-1] + 1] if survey.lag < 0 else stock.years
+    inside = index.loc[index.index.isin(years), index.columns.isin(stock.ages)]
     if outside := int(index.notna().to_numpy().sum() - inside.notna().to_numpy().sum()):
-        covered = f"{span(stock.years)}, ages {span(stock.ages)}"
-        message = f"{what}: left out {_count(outside, 'value')} outside {covered}."
+        covered = f"{span(years)}, ages {span(stock.ages)}"
+        message = f"{what}: left out {counted(outside, 'value')} outside {covered}."
         warnings.warn(message, DataWarning, stacklevel=4)
+    if survey.lag or survey.measure == "fbar":
+        inside = _predictable_part(changed(survey, index=inside), stock)
     if zeros := int((inside.to_numpy() == 0).sum()):
         warnings.warn(
-            f"{what}: left out {_count(zeros, 'zero')}, as zero has no logarithm.", DataWarning, stacklevel=4
+            f"{what}: left out {counted(zeros, 'zero')}, as zero has no logarithm.", DataWarning, stacklevel=4
         )
     inside = inside.where(inside > 0).dropna(how="all").dropna(how="all", axis=1)
     if inside.empty:
         warnings.warn(f"{what} has no usable value and is left out.", DataWarning, stacklevel=4)
         return None
     return changed(survey, index=inside, case_weights=survey.case_weights.reindex_like(inside))
+
+
+def _predictable_part(survey: Survey, stock: Stock) -> pd.DataFrame:
+    index, last = survey.index, stock.years[-1]
+    years = index.index.to_numpy()[:, None]
+    reasons = {
+        f"of {last + 1}, which the survivors of {last} cannot predict": (years > last)
+        & ~foreseeable(survey, stock),
+        f"that its lag of {survey.lag} puts after {last}": years + survey.lag > last,
+    }
+    if survey.measure == "fbar":
+        closed = stock.catch.index[~stock.catch[list(survey.ages or ())].any(axis=1)]
+        reasons["of years without a catch"] = np.isin(years, closed)
+    for reason, unusable in reasons.items():
+        if (lost := unusable & index.notna().to_numpy()).any():
+            message = f"Survey {survey.name!r}: left out {counted(lost.sum(), 'value')} {reason}."
+            warnings.warn(message, DataWarning, stacklevel=5)
+            index = index.mask(lost)
+    return index
 
 
 def _check_aggregate(survey: Survey, stock: Stock) -> None:
