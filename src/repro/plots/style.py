@@ -30,4 +30,5 @@ RC: dict[Any, Any] = {
     "legend.fontsize": 8.5,
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
+    "text.hinting": "none",  # quicker, and the browser rescales the picture anyway
 }

@@ -1,8 +1,10 @@
 """A figure as a picture, and as a digest of its plotted values that a test can compare."""
 
+import gc
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from html import escape
 
 import matplotlib as mpl
@@ -23,6 +25,7 @@ from repro.presentation.plotted import plotted_csv
 from repro.presentation.text import csv_text, settled
 
 _DPI = 130
+_WHITE = np.uint32(0xFFFFFFFF)
 
 
 def _plotted(axes: Axes) -> Iterator[tuple[str, ArrayLike]]:
@@ -66,10 +69,43 @@ def _digest(axes: Axes) -> str:
 def _png(canvas: FigureCanvasAgg) -> bytes:
     """Drawn once and cut to 256 colours: savefig would draw twice and give three times the bytes."""
     canvas.draw()
-    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    pixels = np.asarray(canvas.buffer_rgba()).view(np.uint32)[..., 0]
+    # Most pixels are paper and the rest repeat, so the palette is chosen from each colour of ink once.
+    is_ink = pixels != _WHITE
+    colours, places = np.unique(np.append(pixels[is_ink], _WHITE), return_inverse=True)
+    strip = Image.fromarray(colours.view(np.uint8).reshape(1, -1, 4)).convert("RGB")
+    inks = strip.quantize(255, method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    indices = np.zeros(pixels.shape, np.uint8)
+    indices[is_ink] = np.asarray(inks)[0, places[:-1]] + 1
+    picture = Image.fromarray(indices)
+    picture.putpalette([255, 255, 255, *(inks.getpalette() or ())][:768])
     buffer = io.BytesIO()
-    picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(buffer, format="png")
+    picture.save(buffer, format="png")
     return buffer.getvalue()
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A figure is so many small objects that Python would search all memory for garbage many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _drawn(
+    draw: Callable[[matplotlib.figure.Figure], object], size: tuple[float, float]
+) -> tuple[list[str], bytes, str]:
+    """The digest of each panel, the picture, and the CSV of what is plotted."""
+    with mpl.rc_context(RC):
+        sheet = matplotlib.figure.Figure(figsize=size, dpi=_DPI, layout="constrained")
+        canvas = FigureCanvasAgg(sheet)
+        draw(sheet)
+        digests = [_digest(axes) for axes in sheet.axes if axes.get_label() != "<colorbar>"]
+        return digests, _png(canvas), plotted_csv(sheet)
 
 
 def render_figure(figure: Figure, anchor: str, plotted: pd.DataFrame | None = None) -> Rendered:
@@ -77,13 +113,11 @@ def render_figure(figure: Figure, anchor: str, plotted: pd.DataFrame | None = No
     heading = f"{figure.label}. {figure.caption}"
     if figure.draw is None:
         return Rendered(framed(figure, anchor, "", ["<span>Unavailable.</span>"]), heading)
-    with mpl.rc_context(RC):
-        sheet = matplotlib.figure.Figure(figsize=figure.size, dpi=_DPI, layout="constrained")
-        canvas = FigureCanvasAgg(sheet)
-        figure.draw(sheet)
-        digests = [_digest(axes) for axes in sheet.axes if axes.get_label() != "<colorbar>"]
-        picture = data_uri("image/png", _png(canvas))
-        values = plotted_csv(sheet) if plotted is None else csv_text([plotted.columns, *plotted.to_numpy()])
+    with _collector_paused():
+        digests, png, values = _drawn(figure.draw, figure.size)
+    if plotted is not None:
+        values = csv_text([plotted.columns, *plotted.to_numpy()])
+    picture = data_uri("image/png", png)
     width, height = (round(100 * inches) for inches in figure.size)
     image = (
         f'<div class="picture"><img src="{picture}" data-file="{anchor}.png" alt="{escape(figure.alt)}" '
