@@ -23,6 +23,8 @@ sphinx:
     exhibit_links: book/_ext
     parallel_pages: book/_ext
     generated_text: book/_ext
+    source_pages: book/_ext
+    page_buttons: book/_ext
   config:
     include_patterns: ["book/**"]  # or notebooks inside .venv are executed
     numfig: false  # exhibits keep their documents' numbers

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import pkgutil
 import platform
 import re
 import textwrap
@@ -12,6 +13,8 @@ from typing import Any
 
 from docutils import nodes
 from docutils.statemachine import StringList
+from source_pages import link_to_source
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
@@ -46,6 +49,15 @@ def _is_literal(default: object) -> bool:
 def _block(kind: str, heading: str, body: str, depth: int) -> str:
     fence = "`" * depth
     return f"{fence}{{py:{kind}}} {heading}\n\n{body}\n{fence}\n"
+
+
+def _defined_as(listed: str) -> str:
+    """Where the code of a listed name is: a package gathers names from its modules, and a class inherits."""
+    item = pkgutil.resolve_name(listed)
+    item = getattr(item, "fget", None) or getattr(item, "func", item)
+    if inspect.isclass(item) or inspect.isroutine(item):
+        return f"{item.__module__}.{item.__qualname__}"
+    return listed
 
 
 def _members(owner: type) -> Iterator[str]:
@@ -86,7 +98,12 @@ class PackageReference(_Generated):
     required_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        return self.parsed("\n".join(_entries(importlib.import_module(self.arguments[0]))))
+        entries = self.parsed("\n".join(_entries(importlib.import_module(self.arguments[0]))))
+        for entry in entries:
+            for signature in entry.findall(addnodes.desc_signature):
+                address = link_to_source(self.env.docname, _defined_as(signature["fullname"]))
+                signature += nodes.reference("", "source", refuri=address, internal=True, classes=["source"])
+        return entries
 
 
 class PackageVersions(_Generated):

@@ -9,6 +9,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 SITE = Path(__file__).parents[2] / "_build" / "html"
+NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -35,30 +37,42 @@ def browser():
     program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
     assert program, "Install Chromium, or name it in CHROMIUM"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=program, args=[NO_OTHER_HOST])
+
+
+@pytest.fixture(scope="session")
+def context(browser):
+    """One context for each kind of reader, so that the theme and MathJax are fetched and compiled once."""
+
+    @functools.cache
+    def of_kind(phone, scripts):
+        return browser.new_context(java_script_enabled=scripts, **(PHONE if phone else {}))
+
+    return of_kind
 
 
 @pytest.fixture
-def visit(browser, address):
+def visit(context, address):
     """Open a page. The test fails on a console error, a failed load or a request to another host."""
-    contexts, problems = [], []
+    pages, problems = [], []
 
-    def block(route):
-        problems.append(f"asked for {route.request.url}")
-        route.abort()
+    def check(request):
+        if not request.url.startswith((address, "file:", "data:")):
+            problems.append(f"asked for {request.url}")
 
-    def open_page(target, **options):
-        contexts.append(browser.new_context(**options))
-        contexts[-1].route(lambda url: not url.startswith((address, "file:")), block)
-        page = contexts[-1].new_page()
+    def open_page(target, *, phone=False, scripts=True):
+        page = context(phone, scripts).new_page()
+        pages.append(page)
         page.set_default_timeout(120_000)
+        page.on("request", check)
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on("console", lambda message: problems.append(message.text) if message.type == "error" else None)
         page.goto(target if target.startswith("file:") else address + target)
-        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        if scripts:
+            page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
     assert problems == []

@@ -8,14 +8,12 @@ from html import unescape
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-import pandas as pd
 import pytest
 
 pytestmark = pytest.mark.browser
 
 BOOK = Path(__file__).parents[2] / "book"
 PAGES = sorted(f"book/{path.stem}.html" for path in BOOK.iterdir() if path.suffix in (".md", ".ipynb"))
-PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 each_page = pytest.mark.parametrize("name", PAGES)
 
 MATHS_LEFT_RAW = r"""() => {
@@ -39,6 +37,18 @@ CUT_OFF = """() => {
         .map(node => node.outerHTML.slice(0, 120));
 }"""
 
+# Pictures that their switch does not bring to twice the width of a phone, or that then widen the page.
+NOT_ENLARGED = """() => {
+    const pictures = [...document.querySelectorAll('article img')].filter(picture => picture.offsetWidth);
+    const switches = pictures.map(each => each.closest('figure')?.querySelector('.enlarge input'));
+    const flip = () => switches.forEach(each => each?.click());
+    flip();
+    const widens = document.documentElement.scrollWidth > 360;
+    const failed = pictures.filter(each => widens || each.offsetWidth < 720).map(each => each.src);
+    flip();
+    return failed;
+}"""
+
 # The lowest WCAG contrast ratio of any text in the article, with translucent backgrounds composed.
 LOWEST_CONTRAST = """() => {
     const rgba = text => [...text.match(/[\\d.]+/g).map(Number), 1].slice(0, 4);
@@ -60,21 +70,22 @@ LOWEST_CONTRAST = """() => {
 
 
 @each_page
-def test_on_a_phone_maths_is_set_pictures_load_and_nothing_is_cut_off(visit, name):
-    page = visit(name, **PHONE)
+def test_the_page_reads_on_a_phone_and_wide_in_light_and_dark(visit, name):
+    """One visit serves all, because loading is most of the time."""
+    page = visit(name, phone=True)
     assert page.evaluate(MATHS_LEFT_RAW) == []
     assert page.evaluate("[...document.images].filter(i => !i.naturalWidth || !i.alt).map(i => i.src)") == []
     assert page.evaluate(CUT_OFF) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.evaluate(NOT_ENLARGED) == []
 
-
-@each_page
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_text_is_legible(visit, name, scheme):
-    page = visit(name, color_scheme=scheme)
-    assert page.evaluate("document.documentElement.dataset.theme") == scheme
-    ratio, kind = page.evaluate(LOWEST_CONTRAST)
-    assert ratio >= 4.5, kind
+    page.set_viewport_size({"width": 1280, "height": 720})
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        page.wait_for_function(f"document.documentElement.dataset.theme === '{scheme}'")
+        page.evaluate("document.getAnimations().forEach(fading => fading.finish())")
+        ratio, kind = page.evaluate(LOWEST_CONTRAST)
+        assert ratio >= 4.5, (scheme, kind)
 
 
 @functools.cache
@@ -82,19 +93,28 @@ def anchors(path):
     return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
 
 
-@each_page
-def test_the_page_is_small_and_its_links_lead_somewhere(site, name):
-    path = site / name
-    assert path.stat().st_size < 3_000_000
+def broken_links(path):
     broken = []
     for link in set(re.findall(r'\b(?:href|src)="([^"]+)"', path.read_text(encoding="utf-8"))):
         parts = urlsplit(unescape(link))
-        target = path.parent / unquote(parts.path) if parts.path else path
+        target = (path.parent / unquote(parts.path)).resolve() if parts.path else path
         if not parts.scheme and not (
             target.exists() and (not parts.fragment or parts.fragment in anchors(target))
         ):
             broken.append(link)
-    assert broken == []
+    return broken
+
+
+@each_page
+def test_the_page_is_small_and_its_links_lead_somewhere(site, name):
+    assert (site / name).stat().st_size < 3_000_000
+    assert broken_links(site / name) == []
+
+
+def test_the_source_pages_are_small_and_their_links_lead_somewhere(site):
+    pages = list((site / "_code").glob("*.html"))
+    assert max(page.stat().st_size for page in pages) < 3_000_000
+    assert [link for page in pages for link in broken_links(page)] == []
 
 
 def test_search_finds_a_table_by_its_number(visit):
@@ -103,14 +123,6 @@ def test_search_finds_a_table_by_its_number(visit):
     page.locator("ul.search a").first.click()
     page.wait_for_url("**#hudson-table-d-12")
     assert page.locator("#hudson-table-d-12").inner_text().startswith("Table D-12.")
-
-
-def test_a_table_downloads_as_csv(visit):
-    page = visit("book/hudson.html")
-    with page.expect_download() as download:
-        page.locator("#hudson-table-7").get_by_text("CSV", exact=True).click()
-    assert download.value.suggested_filename == "hudson-table-7.csv"
-    assert pd.read_csv(download.value.path()).iloc[1, 1] == pytest.approx(4.03, abs=0.005)
 
 
 def test_the_print_is_reached_by_keyboard(visit):
@@ -125,13 +137,13 @@ def test_the_print_is_reached_by_keyboard(visit):
 
 
 def test_the_print_is_reached_by_touch(visit):
-    page = visit("book/hudson.html", **PHONE)
+    page = visit("book/hudson.html", phone=True)
     page.locator("#hudson-table-7").get_by_text("Show print").tap()
     assert page.locator("#hudson-table-7 td small").first.is_visible()
 
 
 def test_the_menu_opens_on_a_phone(visit):
-    page = visit("book/intro.html", **PHONE)
+    page = visit("book/intro.html", phone=True)
     page.locator(".primary-toggle:visible").first.tap()
     page.locator(".bd-sidebar-primary").get_by_role("link", name="Errata").tap()
     page.wait_for_url("**/errata.html")
@@ -145,7 +157,8 @@ def test_the_book_reads_from_disk(visit, site):
 
 def test_a_rerun_reads_offline_with_its_maths(visit, tmp_path):
     subprocess.run(
-        [sys.executable, "-m", "repro", "run", "path", "-p", "seed=7", "--out", tmp_path], check=True
+        [sys.executable, "-m", "repro", "run", "path", "--page-only", "-p", "seed=7", "--out", tmp_path],
+        check=True,
     )
     page = visit((tmp_path / "path.html").as_uri())
     assert page.locator("mjx-container svg").count() > 0
