@@ -6,9 +6,9 @@ import statsmodels.api as sm
 
 from repro.concordance import verify
 from repro.documents import path
-from repro.documents.path import errata, recovery
+from repro.documents.path import recovery
 from repro.documents.path.simulation import NOISE
-from repro.printed import Printed
+from repro.printed import Printed, last_digit
 
 
 def test_only_model_5_and_one_adverb_are_unexplained():
@@ -66,9 +66,21 @@ def test_the_default_noise_is_what_table_1_implies():
     assert round(path.residual_sd(), 2) == NOISE
 
 
-def test_sign_checks_fail_on_a_memo_that_agrees_with_itself(monkeypatch):
-    printed = Printed("path")
-    monkeypatch.setattr(printed, "text", lambda label: path.sign_table().values)
-    assert not any(
-        errata.CHECKS[name](printed) for name in ("spawner-exponent", "year-effect-sign", "passage-sign")
-    )
+def test_six_figures_of_appendix_b_i_give_the_rest_of_its_print():
+    """2.2e-8 is the rounding of the intercept's standard error, the least precise of the six."""
+    for table in path.regression_tables(path.memo_regression()):
+        for (row, column), text in Printed("path").cells(table.label).items():
+            if column != "Lower 95%":
+                expected = pytest.approx(float(text), rel=2.2e-8, abs=last_digit(text))
+                assert table.values.loc[row, column] == expected
+
+
+def test_the_librarys_terms_are_those_of_table_2():
+    printed = Printed("path").text("Table 2")
+    assert path.table_2().values[printed.columns].to_numpy().tolist() == printed.to_numpy().tolist()
+
+
+def test_the_librarys_signs_are_the_memos_but_for_appendix_as_passage_term():
+    ours = path.sign_table().values
+    differing = {at for at, text in Printed("path").cells("Equation signs").items() if ours.loc[at] != text}
+    assert differing == {("Models 2 to 5 and 8", "ln survival"), ("Model 7", "ln survival")}

@@ -4,7 +4,8 @@ import pytest
 from repro.documents import path
 from repro.documents.path import forms
 from repro.errors import InputError
-from repro.multistock import fit, standard_models, to_alpha
+from repro.multistock import Panel, fit, standard_models, to_alpha
+from repro.multistock.fitting import fit_quietly
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -46,9 +47,31 @@ def test_the_memos_own_approximation_breaks_the_equivalence_downriver():
 
 def test_the_offset_is_the_mean_over_the_years_kept():
     simulation = path.simulate_panel(0)
-    net = simulation.truth.extra_mortality["Upriver 1"] - simulation.truth.year_effect
-    offsets = forms.offsets_with_late_start(simulation)
-    np.testing.assert_allclose(offsets, [net.loc[first:].mean() for first in offsets.index])
+    form, rows = forms.shared_within_regions(simulation), simulation.panel.to_frame()
+    for first, offset in forms.offsets_with_late_start(simulation)[::7].items():
+        kept = Panel.from_frame(rows[(rows["region"] == "Upriver") & (rows["brood_year"] >= first)])
+        assert (form.productivity - to_alpha(form, kept).productivity).mean() == pytest.approx(offset)
+
+
+def test_the_repeats_are_those_of_fitting_each_panel_in_turn():
+    simulation, models, rng = (
+        path.simulate_panel(2),
+        standard_models("Upriver"),
+        np.random.default_rng([2, 1]),
+    )
+    repeats, covered = path.repeat_fits(path.Parameters(seed=2, repeats=20)), []
+    for offset, correlation, scatter in repeats.regressions.to_numpy():
+        panel, _ = simulation.redrawn(rng), simulation.redrawn(rng, feedback=False)
+        first, fifth = (fit_quietly(models[name], panel) for name in "15")
+        terms = forms.adjusted_terms(first, fifth)
+        line = np.polyval(np.polyfit(terms["B"], terms["A"], 1), terms["B"])
+        assert offset == pytest.approx((first.estimates("a") - fifth.estimates("a"))[:7].mean())
+        assert (correlation, scatter) == pytest.approx(
+            (terms["A"].corr(terms["B"]), (terms["A"] - line).std(ddof=2))
+        )
+        b = first.confidence_interval().query("term == 'b'").set_index("label")
+        covered += list(simulation.truth.density_dependence.between(b["lower"], b["upper"]))
+    assert repeats.recovery.loc["1000 b", "Coverage"] == pytest.approx(np.mean(covered))
 
 
 def test_intervals_are_exact_with_spawners_fixed_and_b_is_biased_without():

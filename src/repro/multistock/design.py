@@ -27,9 +27,7 @@ class TermSolution:
 
 def solve(terms: Sequence[Term], panel: Panel, response: NDArray[np.float64]) -> dict[str, TermSolution]:
     """Regress `response` on the terms, or say which of them the panel cannot tell apart."""
-    blocks = [_checked(term, panel) for term in terms]
-    bases = [_constraint_basis(block) for block in blocks]
-    design = np.hstack([block.values @ basis for block, basis in zip(blocks, bases, strict=True)])
+    blocks, bases, design = _design(terms, panel)
     rows, free = design.shape
     if rows < free:
         counts = ", ".join(
@@ -58,6 +56,57 @@ def solve(terms: Sequence[Term], panel: Panel, response: NDArray[np.float64]) ->
             block.labels, estimates, (full_root**2).sum(axis=1), contribution, basis.shape[1]
         )
     return solutions
+
+
+def solve_redrawn(
+    terms: Sequence[Term], panel: Panel, spawners: NDArray[np.float64], responses: NDArray[np.float64]
+) -> dict[str, TermSolution]:
+    """`solve` for many redraws of a panel, given as draws by rows. Each result gains that first axis.
+
+    Only the columns of b follow the spawners, so the terms must not include p. The normal equations are
+    several times quicker than `solve`, and sound for a design that it has accepted.
+    """
+    blocks, bases, design = _design(terms, panel)
+    splits = np.cumsum([basis.shape[1] for basis in bases])[:-1]
+    owners = np.repeat([term.symbol for term in terms], [basis.shape[1] for basis in bases])
+    crowding = owners == "b"
+    per_spawner = design[:, crowding] / panel.spawners[:, None]
+    expand = np.vstack(
+        [basis @ rows for basis, rows in zip(bases, np.split(np.eye(len(owners)), splits), strict=True)]
+    )
+    targets = responses - sum(block.offset for block in blocks)
+    estimates, variances = np.empty((2, len(targets), len(expand)))
+    for draw, target in enumerate(targets):
+        if not draw or not np.array_equal(spawners[draw], spawners[draw - 1]):
+            design[:, crowding] = per_spawner * spawners[draw, :, None]
+            gram = design.T @ design
+            scale = np.sqrt(np.outer(gram.diagonal(), gram.diagonal()))
+            covariance = expand @ (np.linalg.inv(gram / scale) / scale)
+        estimates[draw], variances[draw] = covariance @ (target @ design), (covariance * expand).sum(axis=1)
+
+    solutions, first = {}, 0
+    for term, block, basis in zip(terms, blocks, bases, strict=True):
+        own = slice(first, first := first + len(block.labels))
+        contribution = estimates[:, own] @ block.values.T + block.offset
+        if term.symbol == "b":
+            contribution *= spawners / panel.spawners
+        solutions[term.symbol] = TermSolution(
+            block.labels, estimates[:, own], variances[:, own], contribution, basis.shape[1]
+        )
+    return solutions
+
+
+def _design(
+    terms: Sequence[Term], panel: Panel
+) -> tuple[list[Columns], list[NDArray[np.float64]], NDArray[np.float64]]:
+    """Each term's columns and constraints, and the matrix of the free coefficients."""
+    blocks = [_checked(term, panel) for term in terms]
+    bases = [_constraint_basis(block) for block in blocks]
+    return (
+        blocks,
+        bases,
+        np.hstack([block.values @ basis for block, basis in zip(blocks, bases, strict=True)]),
+    )
 
 
 def _checked(term: Term, panel: Panel) -> Columns:

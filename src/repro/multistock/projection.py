@@ -140,7 +140,8 @@ def project(
 
 def recent_mean(panel: Panel, values: NDArray[np.float64], base_years: int) -> pd.Series:
     """By stock, the mean of one value for each row over the stock's last `base_years` rows."""
-    return panel.by_stock(values).apply(lambda stock: stock.dropna().iloc[-base_years:].mean())
+    table = panel.by_stock(values)
+    return pd.Series([row[~np.isnan(row)][-base_years:].mean() for row in table.to_numpy().T], table.columns)
 
 
 def _check_settings(

@@ -1,16 +1,20 @@
 """Pictures of a multi-stock panel, its fits and its projections."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from repro.errors import InputError, unknown_name
 from repro.multistock import Comparison, Fit, Panel, Projection
 from repro.plots.style import BLUE, GREEN, GREY, PALETTE, VERMILION
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 __all__: list[str] = []
 
@@ -38,7 +42,7 @@ def plot_coverage(axes: Axes, panel: Panel) -> None:
     step = math.ceil(len(rows) / MOST_PANELS)
     axes.set_yticks(rows[::step], map(as_text, panel.stocks[::step]))
     axes.invert_yaxis()
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
     axes.set_xlabel("Brood year")
     axes.figure.colorbar(mesh, ax=axes, label="ln(recruits per spawner)")
 
@@ -76,7 +80,7 @@ def plot_year_effects(axes: Axes, fit: Fit) -> None:
         )
         axes.plot(effects.index, effects["estimate"], ".-", color=colour, label=as_text(name))
     axes.axhline(0, color=GREY, linewidth=0.8)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
     axes.set(xlabel="Brood year", ylabel="Year effect on ln(recruits per spawner)")
     axes.legend()
 

@@ -1,8 +1,11 @@
 """The decision table that Section 6 draws and leaves empty. Its definitions are our assumptions."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-import matplotlib.figure
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
 from repro.documents.path.hypotheses import HORIZON, HYPOTHESES, actions, impacted_stocks
@@ -13,6 +16,9 @@ from repro.exhibits import Figure, Table
 from repro.multistock import Projection
 from repro.plots.multistock import as_text, plot_projection
 from repro.plots.style import BLACK, BLUE, GREEN, GREY, VERMILION
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 CHANCES = ["S24", "S100", "R24", "R48"]
 NO_ACTION = "None passes"
@@ -75,6 +81,7 @@ def _measures(projection: Projection, study: Study, parameters: Parameters) -> p
     return pd.DataFrame(columns).loc[impacted_stocks(study)]
 
 
+@functools.lru_cache(maxsize=1)
 def run_hypotheses(study: Study, parameters: Parameters) -> Outcomes:
     """Project each hypothesis under each action.
 
@@ -83,17 +90,21 @@ def run_hypotheses(study: Study, parameters: Parameters) -> Outcomes:
     if not all(hypothesis.can_run(study) for hypothesis in HYPOTHESES.values()):
         study = fit_models(Parameters.checked({"seed": parameters.seed, "noise": parameters.noise}))
     measures, shown, processes = {}, {}, {}
+    futures: dict[tuple[object, ...], tuple[Projection, pd.DataFrame]] = {}
     removed = pd.DataFrame(
         index=list(HYPOTHESES), columns=[action.name for action in actions(parameters)], dtype=float
     )
     with held_warnings() as cautions:
         for name, hypothesis in HYPOTHESES.items():
+            futures = {case: future for case, future in futures.items() if case[0] == hypothesis.model}
             for action in actions(parameters):
-                projection = hypothesis.run(study, action, parameters)
-                measures[name, action.name] = _measures(projection, study, parameters)
-                removed.loc[name, action.name] = hypothesis.mortality_removed(
-                    study, action, parameters
-                ).mean()
+                relief = hypothesis.mortality_removed(study, action, parameters)
+                case = (hypothesis.model, *relief)  # A2 and A3 have the same future under some actions
+                if case not in futures:
+                    projection = hypothesis.run(study, action, parameters)
+                    futures[case] = projection, _measures(projection, study, parameters)
+                projection, measures[name, action.name] = futures[case]
+                removed.loc[name, action.name] = relief.mean()
                 if name == parameters.hypothesis:
                     shown[action.name] = projection
             series = projection.year_effects

@@ -4,11 +4,15 @@ import numpy as np
 import pandas as pd
 
 from repro.documents.path.recovery import LAST_YEAR
-from repro.exhibits import Table, as_input
+from repro.exhibits import Table, as_input, claims
 from repro.multistock import Panel, standard_models, terms
 from repro.multistock.terms import Term
 
 SIGNS = "Equation signs"
+MODEL_6_LEFT = "Model 6: what the extra depensation gives"
+MODEL_6_RIGHT = "Model 6: what it multiplies to give that"
+MODEL_7_USES = "Model 7: the symbol in its equation"
+MODEL_7_DEFINES = "Model 7: the symbol that it defines"
 _QUANTITIES = {
     "Eq. 4-1 with 4-2": ["p ln S", "ln survival", "α"],
     "Eq. 4-1 with 4-3": ["p ln S", "ln survival", "Δm", "δ"],
@@ -19,6 +23,8 @@ _QUANTITIES = {
     "Appendix B (a)": ["p ln S", "Δm", "δ"],
     "Appendix B (b)": ["p ln S", "α"],
 }
+# Section 4 gives these symbols the opposite meaning to that of the appendices and the library.
+_REVERSED = {"Eq. 4-1 with 4-2": ["p ln S", "α"], "Eq. 4-1 with 4-3": ["p ln S", "δ"]}
 _ROLES = {
     "Productivity": ["productivity"],
     "Direct passage": ["passage"],
@@ -53,12 +59,20 @@ def _library_signs() -> dict[str, str]:
 
 def sign_table() -> Table:
     signs = _library_signs()
-    rows = [{quantity: signs[quantity] for quantity in held} for held in _QUANTITIES.values()]
+    opposite = {"added": "subtracted", "subtracted": "added"}
+    rows = [
+        {
+            quantity: opposite[signs[quantity]] if quantity in _REVERSED.get(name, ()) else signs[quantity]
+            for quantity in held
+        }
+        for name, held in _QUANTITIES.items()
+    ]
     return Table(
         SIGNS,
-        "How each quantity enters ln R in this book, for each of the memo's equations that holds it.",
+        "How each quantity enters ln R, in each of the memo's equations that holds it.",
         pd.DataFrame(rows, index=pd.Index(list(_QUANTITIES), name="Equation"), columns=list(signs)),
-        marks=[as_input("The memo's sign, which we adopt.")],
+        marks=[as_input("The memo's own sign.")],
+        notes=["Section 4's p, δ and α are minus those of the appendices. No fit changes."],
     )
 
 
@@ -80,9 +94,16 @@ def table_2() -> Table:
         "Table 2",
         "The terms of the ten models, generated from the definitions that the library fits.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Model"),
-        marks=[
-            as_input("Every model has a and b by construction.", columns=["Productivity"]),
-            as_input("A reading of the term, not in its equation.", rows=[9, 10], columns=["Extra: dams"]),
-        ],
-        notes=["The memo's phrases are reduced to symbols for the comparison. The last column is ours."],
+        marks=[as_input("We reduced the memo's phrases to these symbols, so a match would prove nothing.")],
+        notes=["The memo gives phrases where we give symbols. The last column is ours."],
+    )
+
+
+def appendix_a_claims() -> Table:
+    """Two places where our copy of Appendix A does not hang together, as they must read."""
+    return claims(
+        "definitions",
+        "Two definitions in Appendix A, and how we read them.",
+        {MODEL_6_LEFT: "R/S", MODEL_6_RIGHT: "R/S", MODEL_7_USES: "Δm", MODEL_7_DEFINES: "Δm"},
+        marks=[as_input("As the memo has it.")],
     )

@@ -1,8 +1,11 @@
 """Appendix B on the simulated panel: where the two forms agree, and three ways in which they part."""
 
-from dataclasses import replace
+from __future__ import annotations
 
-import matplotlib.figure
+import functools
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +15,9 @@ from repro.exhibits import Figure, Table, claims
 from repro.multistock import DeltaForm, Fit, Model, Panel, standard_models, terms, to_alpha
 from repro.multistock.fitting import fit_quietly
 from repro.plots.style import BLUE, GREY, VERMILION
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 AGREEMENT = 1e-10
 
@@ -44,6 +50,7 @@ def _first_shared_year(panel: Panel) -> int:
     return int(panel.by_region(panel.spawners).dropna().index[0])
 
 
+@functools.lru_cache(maxsize=1)
 def _both_parameterisations(panel: Panel) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A and B from Model 1, and from a model with mu free in every year that can identify it."""
     models = standard_models(UPRIVER)
@@ -62,11 +69,19 @@ def _departure(adjusted: pd.DataFrame) -> pd.Series:
     return gap - gap.mean()
 
 
+def departures(simulation: Simulation) -> tuple[float, float]:
+    """The most that A - B leaves its mean: under Model 1, and with mu free in every year."""
+    per_dam, free = (
+        _departure(adjusted).abs().max() for adjusted in _both_parameterisations(simulation.panel)
+    )
+    return per_dam, free
+
+
 def equivalence_claims(simulation: Simulation) -> Table:
     panel, form = simulation.panel, shared_within_regions(simulation)
     upriver = [stock for stock, region in panel.region_of.items() if region == UPRIVER]
     shift = to_alpha(form, panel).productivity - (form.productivity - form.extra_mortality.mean())
-    per_dam, free = (_departure(adjusted).abs().max() for adjusted in _both_parameterisations(panel))
+    per_dam, free = departures(simulation)
     return claims(
         "equivalence",
         "Appendix B's algebra, checked to 1e-10 on the simulated panel.",
@@ -110,7 +125,7 @@ def mapping_figure(simulation: Simulation) -> Figure:
         "One history in two forms",
         "The two simulated curves differ by a constant, which moves into productivity.",
         draw,
-        alt="Two parallel falling series, one centred on zero and the other a fixed distance below.",
+        alt="Two parallel series, one centred on zero and the other a fixed distance below.",
         size=(7, 3.3),
     )
 
@@ -146,12 +161,9 @@ def within_region_figure(simulation: Simulation) -> Figure:
 
 def offsets_with_late_start(simulation: Simulation) -> pd.Series:
     """a - a' of the upriver stocks, by the first brood year that their record keeps."""
-    form, frame = shared_within_regions(simulation), simulation.panel.to_frame()
-    offsets = {}
-    for first in range(YEARS[0], YEARS[-1] - 9):
-        panel = Panel.from_frame(frame[(frame["region"] == UPRIVER) & (frame["brood_year"] >= first)])
-        offsets[first] = (form.productivity - to_alpha(form, panel).productivity).mean()
-    return pd.Series(offsets)
+    truth = simulation.truth
+    net = truth.extra_mortality[simulation.panel.stocks[0]] - truth.year_effect
+    return pd.Series({first: net.loc[first:].mean() for first in range(YEARS[0], YEARS[-1] - 9)})
 
 
 def missing_years_figure(simulation: Simulation) -> Figure:
@@ -198,6 +210,6 @@ def adjusted_terms_figure(simulation: Simulation) -> Figure:
         "Appendix B-I's comparison on the simulated panel. In the shaded years both regions have "
         "data and Model 1 has no μ.",
         draw,
-        alt="Left: A against B lies almost on a line. Right: it departs most in the shaded years.",
+        alt="Left: A against B, with their line. Right: their difference by year, flat when μ is free.",
         size=(7, 3),
     )

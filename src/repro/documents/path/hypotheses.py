@@ -135,7 +135,7 @@ def table_3() -> Table:
         is_common = "delta" in standard_models("Snake")[hypothesis.model].symbols
         rows[name] = {
             "Idea": hypothesis.idea,
-            "D": "Δm − δ" if is_common else "−α",
+            "D": "Δm + δ" if is_common else "α",
             "Common year effects": is_common,
             "Model fitted": hypothesis.model,
             "Response to an action (assumed)": hypothesis.response,
@@ -146,7 +146,8 @@ def table_3() -> Table:
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Hypothesis"),
         marks=[as_input("Part of the hypothesis as the memo states it.")],
         notes=[
+            "D is in the notation of the memo's Section 4, where δ and α are mortalities.",
             "The memo leaves p, a, b and M blank, and A3's D. Its columns on evidence hold nothing "
-            "to compute."
+            "to compute.",
         ],
     )

@@ -9,7 +9,6 @@ from repro.documents.path.recovery import STEP_FROM, YEARLY_FROM
 from repro.documents.path.simulation import NOISE
 from repro.errors import held_warnings
 from repro.multistock import compare
-from repro.readers import read_panel
 
 _FOR_OWN_PANEL = ("impacted_region", "yearly_from", "step_from")
 _MOST_STOCK_FUTURES = 50_000  # replicates times stocks; this many need about 500 MB
@@ -80,6 +79,8 @@ class Parameters(exhibits.Parameters):
     @model_validator(mode="after")
     def _check_own_panel(self) -> Self:
         if self.panel_file:
+            from repro.readers import read_panel  # the readers are slow to import
+
             with held_warnings():  # the chapter shows them beside the scores
                 panel = read_panel(self.panel_file)
                 compare(panel, **self.impact)

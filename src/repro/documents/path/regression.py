@@ -7,21 +7,19 @@ import pandas as pd
 from scipy import special
 
 from repro.documents.path.recovery import COEFFICIENTS, FIT, REGRESSION_INPUTS, VARIANCE, Regression
-from repro.exhibits import Table, as_input, as_unavailable, claims
+from repro.exhibits import Table, as_input, as_unavailable, claims, uncounted
 
 
 def _table(label: str, caption: str, values: pd.DataFrame) -> Table:
     spent = [(row, column) for table, row, column in REGRESSION_INPUTS.values() if table == label]
-    if label == VARIANCE:
-        # The one degree of freedom is given, and makes the mean square the sum of squares again.
-        spent += [("Regression", "df"), ("Regression", "Mean square")]
     return Table(
         label,
         caption,
         values,
         digits={"Upper 95%": 6},
         marks=[
-            as_input("One of the six figures that we start from, or a restatement of the model.", cells=spent)
+            as_input("One of the six figures that we start from.", cells=spent),
+            as_input("Follows from those six alone, by the arithmetic of any regression."),
         ],
     )
 
@@ -76,7 +74,11 @@ def regression_tables(regression: Regression) -> list[Table]:
 
 
 def offset_claims(regression: Regression) -> Table:
-    reprinted = {"Intercept of A on B": regression.intercept, "Slope of A on B": regression.slope}
+    reprinted = {
+        "Correlation of A with B": math.sqrt(regression.r_squared),
+        "Intercept of A on B": regression.intercept,
+        "Slope of A on B": regression.slope,
+    }
     lost = ["The two models give nearly the same b", "FLUSH in place of CRiSP would shrink the offset"]
     return claims(
         "offset",
@@ -85,12 +87,12 @@ def offset_claims(regression: Regression) -> Table:
             "Mean passage mortality M of the Snake stocks": regression.passage_mortality,
             "Mean river mortality of the Snake stocks": regression.river_mortality,
             "Amount by which a exceeds a′": regression.offset,
-            "Correlation of A with B": math.sqrt(regression.r_squared),
             **reprinted,
             **dict.fromkeys(lost),
         },
         marks=[
-            as_input("A shortened reprint of a figure that we start from.", rows=reprinted),
+            as_input("A shortened reprint of the regression output.", rows=reprinted),
+            uncounted("The difference of the two means above.", rows=["Amount by which a exceeds a′"]),
             as_unavailable("Needs the spawners, recruits and passage survivals.", rows=lost),
         ],
         notes=[

@@ -1,16 +1,21 @@
 """Table 1: what can be said of the AIC and BIC scores without the data."""
 
-import math
+from __future__ import annotations
 
-import matplotlib.figure
+import math
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
 from repro.documents.path import recovery
 from repro.documents.path.simulation import UPRIVER, simulate_panel
-from repro.exhibits import Figure, Table, as_input, as_unavailable, claims, remark
+from repro.exhibits import Figure, Table, as_input, as_unavailable, claims, remark, uncounted
 from repro.multistock import standard_models
 from repro.multistock.fitting import fit_quietly
 from repro.plots.style import BLUE, GREY, PRINT, VERMILION
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 DECISIVE = 10  # points of AIC or BIC, by the usual rule of thumb
 COUNTABLE = ["1", "2", "3", "4"]
@@ -44,7 +49,8 @@ def gap_table() -> Table:
     }
     tried = (
         f"No whole k gives this gap at n = {n}: it needs {implied['5']:.2f}, and ours is the nearest. "
-        "Counting the error variance, or more regions, changes k by whole numbers and cannot help."
+        "Counting the error variance, or more regions, changes k by whole numbers and cannot help. "
+        "A fit with 98 parameters to 403 rows would give it."
     )
     return Table(
         "Table 1: differences",
@@ -53,6 +59,7 @@ def gap_table() -> Table:
         digits={"k": 0, "k that Table 1 implies": 2},
         marks=[
             as_input("Spent to recover n and the number of stocks.", rows=["1", "4"]),
+            uncounted("The same difference, at the other end of the range.", columns=["BIC − AIC (highest)"]),
             remark(tried, rows=["5"]),
         ],
         notes=[
@@ -138,7 +145,11 @@ def score_claims() -> Table:
         },
         marks=[
             as_unavailable(_NO_DATA, rows=[flow]),
-            remark("The gap is large by our rule, but the memo gives no rule of its own.", rows=[slight]),
+            remark(
+                "The gap is large by our rule, but the memo gives no rule of its own. The words would fit "
+                "Model 2, which uses a passage model too.",
+                rows=[slight],
+            ),
         ],
         notes=[f'We call two models "alike" if their ranges come within {DECISIVE} points of each other.'],
     )

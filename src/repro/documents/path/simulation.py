@@ -37,10 +37,18 @@ class Simulation:
 
     def redrawn(self, rng: np.random.Generator, *, feedback: bool = True) -> Panel:
         """The same history with new errors. Without `feedback` the spawners stay as they were."""
+        return replace(self.panel, **self.redrawn_counts(rng, feedback=feedback))
+
+    def redrawn_counts(self, rng: np.random.Generator, *, feedback: bool = True) -> dict[str, Any]:
+        """The spawners and recruits of `redrawn`, without the cost of checking a panel."""
         if feedback:
-            return replace(self.panel, **_generations(self._conditions, self.noise, rng))
+            return _generations(self._conditions, self.noise, rng)
         errors = rng.normal(0, self.noise, len(self.panel))
-        return replace(self.panel, recruits=np.exp(self.truth.log_recruits(self.panel) + errors))
+        return {"spawners": self.panel.spawners, "recruits": np.exp(self._expected + errors)}
+
+    @functools.cached_property
+    def _expected(self) -> NDArray[np.float64]:
+        return self.truth.log_recruits(self.panel)
 
 
 @functools.cache
@@ -84,6 +92,7 @@ def _generations(conditions: NDArray[np.float64], noise: float, rng: np.random.G
     return {"spawners": _rows(spawners), "recruits": _rows(recruits[oldest:])}
 
 
+@functools.lru_cache(maxsize=4)
 def simulate_panel(seed: int, noise: float = NOISE) -> Simulation:
     """Simulate 13 stocks in two regions, 406 stock-years in all, over the brood years 1952-1990.
 

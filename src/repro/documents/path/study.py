@@ -1,16 +1,22 @@
 """The ten models on one panel: the simulated one, or the reader's."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-import matplotlib.figure
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from repro.documents.path.parameters import Parameters
+from repro.documents.path.recovery import YEARLY_FROM
 from repro.documents.path.simulation import simulate_panel
 from repro.errors import held_warnings
 from repro.exhibits import Figure, Table
 from repro.multistock import Comparison, Panel, compare
 from repro.plots.multistock import plot_coverage, plot_scores
-from repro.readers import read_panel
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +37,29 @@ class Study:
 
 def fit_models(parameters: Parameters) -> Study:
     """Fit the models to the reader's panel if there is one, and otherwise to the simulated panel."""
+    if not parameters.panel_file:
+        return _simulated_study(parameters.seed, parameters.noise)
+    path = parameters.panel_file
+    return _own_study(path, Path(path).read_bytes(), **parameters.impact)
+
+
+@functools.lru_cache(maxsize=2)
+def _simulated_study(seed: int, noise: float) -> Study:
+    panel = simulate_panel(seed, noise).panel
     with held_warnings() as cautions:
-        if parameters.panel_file:
-            panel = read_panel(parameters.panel_file)
-        else:
-            panel = simulate_panel(parameters.seed, parameters.noise).panel
-        comparison = compare(panel, **parameters.impact)
-    return Study(panel, comparison, not parameters.panel_file, parameters.yearly_from, cautions)
+        comparison = compare(panel)
+    return Study(panel, comparison, True, YEARLY_FROM, cautions)
+
+
+@functools.lru_cache(maxsize=1)
+def _own_study(path: str, content: bytes, **impact: Any) -> Study:
+    """`content` is only a key, so that a file edited during a session is read again."""
+    from repro.readers import read_panel
+
+    with held_warnings() as cautions:
+        panel = read_panel(path)
+        comparison = compare(panel, **impact)
+    return Study(panel, comparison, False, impact["yearly_from"], cautions)
 
 
 def panel_figure(study: Study) -> Figure:

@@ -38,9 +38,9 @@ DOCUMENT = Document(
     consequences=CONSEQUENCES,
     findings=FINDINGS,
     assumptions=(
-        Assumption("alpha", "True α (1.25 in the deck)", (None, 2.0, 3.0, 5.0, 10.0)),
-        Assumption("survival_noise", "Noise in survival, times the deck's", (0.0, 1.0, 2.0)),
-        Assumption("cpue_noise", "Error in CPUE, times the deck's", (0.0, 1.0, 2.0)),
+        Assumption("alpha", "True α", (None, 2.0, 3.0, 5.0, 10.0)),
+        Assumption("survival_noise", "Survival noise, times", (0.0, 1.0, 2.0)),
+        Assumption("cpue_noise", "CPUE error, times", (0.0, 1.0, 2.0)),
     ),
     key_figure="Estimates of alpha",
     glance="Estimates of alpha",

@@ -10,7 +10,7 @@ from repro.srval.program import DeckRun
 from repro.srval.records import BETA_LEVEL
 
 NEAR = 1.5  # an estimate within this factor of the truth counts as near it
-_REBUILT = "with the deck's lost cards rebuilt by us from the testimony"
+_SIMULATED = "in one simulated stock"
 
 
 def _simulated_fits(run: DeckRun, estimate: str) -> np.ndarray:
@@ -71,19 +71,18 @@ FINDINGS = (
         "document",
         run_size,
         reading="It simulates {:,.0f} years",
-        rule="both counts are the guide's",
+        rule="both of the guide's counts",
         evidence="Text: output",
         overturned_by={"replicates": 10},
     ),
     Finding(
         "fits-unreliable",
-        "Ricker fits to a CPUE series cannot be relied on to give the stock's α, as the guide repeats from "
-        "the testimony.",
+        "Ricker fits to a CPUE series are an unreliable guide to a stock's resilience, α.",
         "document",
         fits_unreliable,
         reading=f"{{:.0%}} of the estimates lie within a factor of {NEAR} of the true α",
         rule="under 50%",
-        caveat="in one simulated stock, whose noise we set by the testimony's rules",
+        caveat=f"the testimony's conclusion, which the guide repeats; tested {_SIMULATED}",
         evidence="Estimates of alpha",
         overturned_by={"alpha": 3, "replicates": 20},
     ),
@@ -94,8 +93,8 @@ FINDINGS = (
         "ours",
         gives_table_7,
         reading="It gives {:.0%} of the numbers in the testimony's Table 7 to the last digit",
-        rule="all of them",
-        caveat=f"{_REBUILT}, and the ages and flows of some fits picked by comparing with that table",
+        rule="100%",
+        caveat="with 63 lost cards rebuilt by us, and some ages and flows picked to match those fits",
         evidence="Which deck gives Table 7",
         overturned_by=None,
         headline=True,
@@ -107,7 +106,7 @@ FINDINGS = (
         scanned_cpue,
         reading="Any one of them leaves at most {:.0%} of the testimony's Table 7",
         rule="under 50%",
-        caveat="in a scan that has probably misread them",
+        caveat="our scan has probably misread them",
         evidence="Which deck gives Table 7",
         overturned_by=None,
     ),
@@ -118,7 +117,7 @@ FINDINGS = (
         alpha_overestimated,
         reading="The median estimate is {:.2f} times the true α",
         rule="above 1",
-        caveat="in one simulated stock, whose noise we set by the testimony's rules",
+        caveat=_SIMULATED,
         evidence="Alpha by method",
         overturned_by={"alpha": 5, "replicates": 20},
     ),
@@ -129,7 +128,7 @@ FINDINGS = (
         false_crowding,
         reading="With α set to 1, β is significant at the 5% level in {:.0%} of the fits",
         rule="above 10%, twice the level of the test",
-        caveat="in one simulated stock, whose noise we set by the testimony's rules",
+        caveat=_SIMULATED,
         evidence="Without crowding",
         overturned_by=None,
     ),

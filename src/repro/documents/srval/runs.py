@@ -24,4 +24,6 @@ def without_crowding_table(parameters: Parameters) -> Table:
 def real_series_table(parameters: Parameters) -> Table:
     """The fits of the deck's own real series, or of the sample's if it has none."""
     run, _ = chosen_run(parameters)
-    return real_fits_table(run if run.has_real_data else chosen_run(Parameters(), LAWFLG=1, NREP=1)[0])
+    return real_fits_table(
+        run if run.has_real_data else chosen_run(Parameters.checked({}), LAWFLG=1, NREP=1)[0]
+    )

@@ -1,5 +1,6 @@
 """What the memo's own numbers give away about the data that it does not print."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -75,6 +76,15 @@ def memo_regression() -> Regression:
     return Regression(**{name: printed.number(*place) for name, place in REGRESSION_INPUTS.items()})
 
 
+def stated_offset() -> float:
+    """Mean river mortality less mean passage mortality, as Appendix B-I states them beside its regression."""
+    river, passage = (
+        Printed("path").number("Text: offset", f"Mean {mortality} of the Snake stocks")
+        for mortality in ("river mortality", "passage mortality M")
+    )
+    return river - passage
+
+
 def memo_scores(score: str) -> pd.DataFrame:
     """The lowest and highest "AIC" or "BIC" in Table 1, by model."""
     ends = Printed("path").numbers("Table 1")[[f"{score} lowest", f"{score} highest"]]
@@ -86,6 +96,7 @@ def score_gaps() -> pd.DataFrame:
     return memo_scores("BIC") - memo_scores("AIC")
 
 
+@functools.cache
 def panel_size() -> tuple[int, int]:
     """The numbers of stock-years and of stocks, from the gaps of Models 1 and 4 alone."""
     gaps = score_gaps()
