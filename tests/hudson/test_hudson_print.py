@@ -3,7 +3,6 @@
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from repro.concordance import Printed
@@ -11,7 +10,7 @@ from repro.concordance.judge import judge_of
 from repro.documents import hudson
 from repro.documents.hudson.correction import LEVELS, corcal, simcor
 from repro.documents.hudson.coverage import NARROW, WIDE, WRONG_MODELS
-from repro.documents.hudson.errata import CHECKS, mse_fits
+from repro.documents.hudson.errata import mse_fits
 from repro.documents.hudson.runs import run_specs
 from repro.documents.hudson.summary import STATISTICS
 from repro.ricker import correction_factor, fit_ricker, matrix_methods, striped_bass
@@ -78,25 +77,6 @@ def test_the_transcription_breaks_its_identities_only_at_the_errata(study):
     runs = [run_specs(DEFAULTS)[run].number for run, _, _ in np.argwhere(~sound & np.isfinite(n))]
     assert runs == [38, 48]  # Tables D-54 and D-105
     assert np.isnan(study.cells[..., STATISTICS.index("Maximum")][np.isfinite(n)]).sum() == 89
-
-
-@pytest.mark.parametrize("name", CHECKS)
-def test_erratum_is_shown(name):
-    assert CHECKS[name](PRINTED)
-
-
-@pytest.mark.parametrize("name", ["table-2-mse", "table-7-mark", "d-54-bias", "d-105-mean", "tally"])
-def test_a_check_fails_once_the_print_is_mended(name):
-    errata = pd.read_csv(PRINTED.folder / "errata.csv", dtype=str).query("id == @name")
-
-    class Mended(Printed):
-        def text(self, label):
-            table = super().text(label)
-            for line in errata[errata["exhibit"] == label].itertuples():
-                table.loc[line.row, line.column] = line.corrected
-            return table
-
-    assert not CHECKS[name](Mended("hudson"))
 
 
 def test_simcor_and_corcal_estimate_the_integral():

@@ -13,7 +13,7 @@ from repro.cache import cached
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import claim_envelopes, rank_envelope, repeated_runs, untestable
 from repro.documents.hudson.runs import run_spec, shown_run
-from repro.exhibits import Figure, Table, claims
+from repro.exhibits import Figure, Table, claims, name_of
 from repro.plots.style import BLACK, OURS, PRINT
 from repro.ricker import LifeHistory, RickerModel, Run, correction_factor, simulate, striped_bass
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from repro.printed import Printed
 
 LEVELS = 0.05 * np.sqrt(2) ** np.arange(11)  # SDs, although Table A-1 heads them as variances
+KIND_OF_LEVELS = "What the levels of Table A-1 are"
 SETS, YEARS = 10, 500
 TEST_ALPHA, TEST_MORTALITY, TEST_SD = 3.0, 0.3, 1.0  # the authors do not give theirs
 
@@ -44,6 +45,17 @@ def corcal(factors: np.ndarray, sd: float) -> float:
     """The mean over SIMCOR's sets of the parabola through the three levels nearest to `sd`."""
     nearest = np.argsort(np.abs(LEVELS - sd))[:3]
     return float(np.polyval(np.polyfit(LEVELS[nearest], factors[:, nearest].T, 2), sd).mean())
+
+
+def kind_of_levels(factors: np.ndarray) -> str | None:
+    """Whether a table like A-1, whose levels rise by √2, is by SD or by variance.
+
+    At low noise a set's factor is a + b / SD, so its steps shrink by the ratio of one SD to the next.
+    """
+    steps = np.diff(factors[:, :4], axis=1)
+    shrinkage = np.median(steps[:, :-1] / steps[:, 1:])
+    kinds = {"standard deviations": 2**0.5, "variances": 2**0.25}
+    return next((kind for kind, ratio in kinds.items() if abs(shrinkage - ratio) < 0.05), None)
 
 
 @cached
@@ -73,6 +85,7 @@ def table_a_1(parameters: Parameters) -> Table:
             "Picked by comparing with print: the levels are SDs. The authors shift each set to a mean of "
             "zero without saying over which years; we use the 500 that are scored."
         ],
+        made_by=name_of(simcor),
     )
 
 
@@ -173,6 +186,7 @@ def correction_claims(parameters: Parameters) -> Table:
         "Run 33: most tests find a positive β, though it is 0": bool(
             np.mean((plain.beta > 0) & (plain.beta_p < 0.05)) > 0.5
         ),
+        KIND_OF_LEVELS: kind_of_levels(shown),
     }
     repeated = _declining_repeats(parameters)
     note = f"Run 33 is a random walk, and declines in this way in {np.mean(repeated):.0%} of our repeats."

@@ -10,8 +10,8 @@ from repro.documents.hudson.conclusions import Study
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import NARROW_LEVEL, VERDICT_LEVEL, envelope_rank, repeats_of
 from repro.documents.hudson.runs import RunSpec, run_spec, run_specs
-from repro.documents.hudson.summary import STATISTICS
-from repro.documents.hudson.tables import FIXED_COUNT
+from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
+from repro.documents.hudson.tables import DERIVED, FIXED_COUNT, repeated_cells
 from repro.errors import InputError
 from repro.exhibits import Table
 from repro.ricker import Method
@@ -28,10 +28,13 @@ POWER_ALPHAS = (1.0, 1.25, 2.5, 5.0, 10.0, 20.0)  # Case 1, less the Run whose n
 
 
 def counted_cells(printed: Study, spec: RunSpec) -> np.ndarray:
-    """A Run's printed cells, NaN where they do not count: bias repeats the mean; a fixed n is a setting."""
+    """A Run's printed cells, NaN where one is a setting or only repeats others."""
     match = (printed.cases == spec.case) & (printed.alphas == spec.alpha)
     cells = printed.cells[match][0].copy() if match.any() else np.full(printed.cells.shape[1:], np.nan)
-    cells[..., STATISTICS.index("Bias")] = np.nan
+    cells[..., list(map(STATISTICS.index, DERIVED))] = np.nan
+    for analysis in Analysis:
+        for code, statistic in repeated_cells(spec, analysis):
+            cells[analysis, CODES.index(code), STATISTICS.index(statistic)] = np.nan
     cells[list(FIXED_COUNT), :, STATISTICS.index("n")] = np.nan
     return cells
 
@@ -92,7 +95,8 @@ def coverage_table(parameters: Parameters, printed: Study) -> Table:
         "The print against our repeats",
         "For each Run: the mean calibrated SD of log survival (σ), its spread over the repeats, the mean SD "
         "of the CPUE error (s), the repeats that met the authors' tolerances, and the legible printed cells "
-        "inside our envelopes. Bias and the fixed n are not counted.",
+        "inside our envelopes. Each result counts once: not the bias and MSE, which follow from the mean and "
+        "SD, nor a cell that another table repeats, nor the fixed n.",
         pd.DataFrame.from_dict(rows, orient="index").loc[["All", *list(rows)[:-1]]].rename_axis("Run"),
         digits={"Case": 0, "σ": 2, "SD of σ": 2, "s": 2, "On target": ".0%", "Cells": 0, **SHARES},
         notes=[yardstick] * bool(rows["All"]["Cells"]) + _too_few(parameters.repeats) + [SEVERAL_LEVELS],

@@ -15,7 +15,7 @@ from repro.documents.hudson import (
     spectral,
     tables,
 )
-from repro.documents.hudson.errata import CHECKS
+from repro.documents.hudson.errata import CHECKS, CONSEQUENCES
 from repro.documents.hudson.findings import ASSUMPTIONS, FINDINGS
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.recovery import PRINTED, printed_study
@@ -84,6 +84,7 @@ DOCUMENT = Document(
     ),
     own_exhibits=OWN_EXHIBITS,
     checks=CHECKS,
+    consequences=CONSEQUENCES,
     findings=FINDINGS,
     assumptions=ASSUMPTIONS,
     key_figure="The stopped clock",

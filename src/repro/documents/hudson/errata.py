@@ -5,13 +5,23 @@ import pandas as pd
 from scipy.special import stdtr
 
 from repro.documents.hudson.conclusions import least_mse_tally
+from repro.documents.hudson.correction import KIND_OF_LEVELS, kind_of_levels
 from repro.documents.hudson.inputs import hudson_methods, hudson_series
+from repro.documents.hudson.parameters import Parameters
+from repro.documents.hudson.proxy import MSE_FACTOR
+from repro.documents.hudson.real_series import FIGURE_7_AGE, FLOW_MEASURE, flow_measure
 from repro.documents.hudson.recovery.study import printed_study
 from repro.documents.hudson.summary import Analysis
+from repro.phrases import listed
 from repro.printed import Printed
 from repro.ricker import fit_ricker
 
 ROUNDING = 0.005 + 1e-9
+STATED_FLOW = "SD of flow (the text calls it the variance)"
+
+
+def _said(printed: Printed, part: str, claim: str) -> str:
+    return printed.cells(f"Text: {part}")[claim, "value"]
 
 
 def mse_fits(mse: np.ndarray, sd: np.ndarray, bias: np.ndarray, inflation: np.ndarray | float) -> np.ndarray:
@@ -26,14 +36,13 @@ def _row_mse_fits(row: pd.Series, **corrected: float) -> bool:
 
 
 def flow_variance(printed: Printed) -> bool:
-    stated = printed.number("Text: series", "SD of flow (the text calls it the variance)")
-    return round(hudson_series()["flow"].std()) == stated
+    measure = flow_measure(printed.number("Text: series", STATED_FLOW))
+    return measure not in (None, _said(printed, "series", FLOW_MEASURE))
 
 
 def levels_are_sds(printed: Printed) -> bool:
-    """At low noise a set's factor is a + b / SD, so its steps shrink as the SD grows: by 1.41, not 1.19."""
-    steps = np.diff(printed.numbers("Table A-1").to_numpy()[:, :4], axis=1)
-    return bool(abs(np.median(steps[:, :-1] / steps[:, 1:]) - 2**0.5) < 0.05)
+    kind = kind_of_levels(printed.numbers("Table A-1").to_numpy())
+    return kind not in (None, _said(printed, "correction", KIND_OF_LEVELS))
 
 
 def mse_divisor(printed: Printed) -> bool:
@@ -42,8 +51,9 @@ def mse_divisor(printed: Printed) -> bool:
         np.array([study.column(name, analysis) for analysis in Analysis])
         for name in ("n", "MSE", "SD", "Bias")
     )
-    as_written, inflated = (mse_fits(mse, sd, bias, factor)[np.isfinite(n)] for factor in (1, n / (n - 1)))
-    return bool(as_written.mean() < 0.5 and inflated.mean() > 0.99)
+    factors: dict[str, np.ndarray | float] = {"one": 1, "n / (n - 1)": n / (n - 1)}
+    fitting = {name: mse_fits(mse, sd, bias, each)[np.isfinite(n)].mean() for name, each in factors.items()}
+    return bool(fitting[_said(printed, "proxy cycle", MSE_FACTOR)] < 0.5 and max(fitting.values()) > 0.99)
 
 
 def table_7_mark(printed: Printed) -> bool:
@@ -60,7 +70,7 @@ def figure_7_ages(printed: Printed) -> bool:
         alpha = fit_ricker(hudson_series()["cpue"], hudson_methods(0.43, oldest)[9:]).without_flow.alpha
         return np.abs(alpha - in_table) <= ROUNDING
 
-    return bool(matches(10).all() and not matches(11).any())
+    return bool(matches(10).all() and not matches(int(printed.number("Text: series", FIGURE_7_AGE))).any())
 
 
 def table_2_mse(printed: Printed) -> bool:
@@ -122,3 +132,22 @@ CHECKS = {
         tally,
     )
 }
+
+
+def _flow_taken_as_written(printed: Printed) -> str:
+    stated, gamma = printed.number("Text: series", STATED_FLOW), Parameters().gamma
+    return (
+        f"A model rebuilt from Eq. 7 as written has almost no effect of flow: its SD in log survival is "
+        f"{gamma * stated**0.5:.3f}, where the real river's flows give {gamma * stated:.3f}."
+    )
+
+
+def _tally_as_the_tables_have_it(printed: Printed) -> str:
+    def leaders(wins: pd.Series) -> str:
+        return f"{listed([claim[-1] for claim in wins.index[wins == wins.max()]])} with {wins.max():.0f}"
+
+    stated, counted = printed.numbers("Text: tally")["value"], least_mse_tally(printed_study(printed))
+    return f"The method that wins most Runs is {leaders(stated)} in the text, but {leaders(pd.Series(counted))} each in the tables. The conclusion, that none stands out, is the same."
+
+
+CONSEQUENCES = {"flow-variance": _flow_taken_as_written, "tally": _tally_as_the_tables_have_it}

@@ -18,8 +18,10 @@ from repro.exhibits import UNTESTED, Assumption, Finding, Outcome
 
 Test = Callable[[Parameters], Outcome]
 FRAGILE, RESILIENT = 1.25, 20.0
-SIMULATED = "in populations simulated from the Ricker model and the utilities' life table"
-SMALL = {"replicates": 20, "repeats": 40}
+# For the settings that overturn a finding, kept small so that they are quick to try.
+SHORT = {"replicates": 20, "repeats": 40, "years": 16}
+LONG_AND_CALM = SHORT | {"years": 100, "target_cv": 0.1}
+LONG_LIVED_IN_A_WILD_RIVER = {"survival": 0.75, "high_survival": 0.75, "gamma": 0.0002}
 
 
 def _if_the_stock_lasts(test: Test) -> Test:
@@ -81,16 +83,15 @@ def _fragile_and_resilient(parameters: Parameters) -> Outcome:
 FINDINGS = (
     Finding(
         "estimates-unresponsive",
-        "Ricker fits to one series of catch rates barely respond to the true α, the stock's capacity to "
-        "compensate for losses.",
+        "Estimates of α, a stock's power to make good its losses, barely respond to the true α when they "
+        "come from one series of catch rates.",
         "document",
         _if_the_stock_lasts(_response_to_tenfold),
         reading="A true α ten times as large makes the mean estimate typically {:.2f} times as large",
-        rule="under √10, which is nearer to no response than to a full one (the median over Cases and "
-        "methods)",
+        rule="under 3.16, the square root of a full response",
         evidence="The stopped clock",
-        overturned_by=None,
-        caveat=SIMULATED,
+        overturned_by=LONG_AND_CALM | {"alphas": (1, 2), "gamma": 0, "survival": 0.3, "high_survival": 0.3},
+        caveat="in simulated striped bass that obey the Ricker curve exactly",
         headline=True,
     ),
     Finding(
@@ -101,7 +102,7 @@ FINDINGS = (
         reading="The mean estimate is too high in {:.0%} of pairs of Run and method",
         rule="90% or more",
         evidence="Text: conclusions",
-        overturned_by=None,
+        overturned_by=LONG_AND_CALM | {"alphas": (1.25,), "gamma": 0.0001},
     ),
     Finding(
         "high-alpha-underestimated",
@@ -111,7 +112,9 @@ FINDINGS = (
         reading="The mean estimate is too low in {:.0%} of pairs of Run and method",
         rule="over half",
         evidence="Text: conclusions",
-        overturned_by=None,
+        overturned_by=SHORT
+        | LONG_LIVED_IN_A_WILD_RIVER
+        | {"alphas": (5,), "target_cv": 0.8, "yearling_ratio": 2},
     ),
     Finding(
         "any-alpha-gives-the-estimate",
@@ -121,7 +124,7 @@ FINDINGS = (
         reading="That is so for {:.0%} of the true α that were run",
         rule="all of them, each in one Case or another",
         evidence="Text: conclusions",
-        overturned_by=None,
+        overturned_by=LONG_AND_CALM | {"alphas": (1.25,)},
         caveat="leaving out the testimony's α of 30, where the answer turns on the random numbers",
     ),
     Finding(
@@ -132,7 +135,7 @@ FINDINGS = (
         reading="With the 5-year lag it does so in {:.0%} of simulated series",
         rule="over half, in Case 1 at a true α of 1; a sound test would give 2.5%",
         evidence="Text: diagnostics",
-        overturned_by=None,
+        overturned_by=LONG_AND_CALM | {"alphas": (5,), "gamma": 0, "survival": 0.75},
     ),
     Finding(
         "no-best-method",
@@ -142,7 +145,7 @@ FINDINGS = (
         reading="The commonest winner has the least mean square error in {:.0%} of Runs",
         rule="half or fewer",
         evidence="Text: conclusions",
-        overturned_by=None,
+        overturned_by=LONG_AND_CALM | {"alphas": (1.25,)},
     ),
     Finding(
         "flow-changes-little",
@@ -152,7 +155,7 @@ FINDINGS = (
         reading="It moves the mean estimate by a median of {:.1%}",
         rule="under 5%",
         evidence="Text: conclusions",
-        overturned_by=None,
+        overturned_by=SHORT | LONG_LIVED_IN_A_WILD_RIVER | {"alphas": (5,), "target_cv": 0.1},
     ),
     Finding(
         "generation-time-beats-proxy",
@@ -162,7 +165,7 @@ FINDINGS = (
         reading="Its mean square error is at most {:.2f} times the other's",
         rule="below 1 in each of Runs 931, 932 and 933",
         evidence="Table 3",
-        overturned_by=None,
+        overturned_by=SHORT | {"alphas": (5,), "target_cv": 0.8},
         caveat="for the hypothetical fish of Table 1, not for striped bass",
     ),
     Finding(
@@ -173,7 +176,7 @@ FINDINGS = (
         reading="{:.0%} of the series fail the test for white noise",
         rule="half or fewer, in Case 5",
         evidence="Text: spectra",
-        overturned_by=None,
+        overturned_by=SHORT | {"alphas": (5,), "target_cv": 0.1},
         caveat="when the catch is sampled with error",
     ),
     Finding(
@@ -188,22 +191,22 @@ FINDINGS = (
     ),
     Finding(
         "reserve-unknown",
-        "The utilities' estimate rules out neither a stock that can lose only 20% more of its young (α = "
-        "1.25) nor one that can lose 95% (α = 20).",
+        "The utilities' estimate rules out neither a stock that can bear to lose only 20% of its young nor "
+        "one that can lose 95%.",
         "ours",
         _if_the_stock_lasts(_fragile_and_resilient),
-        reading="The lower of the two p values is {:.2f}",
+        reading="Tested against that estimate, the less likely of the two has p = {:.2f}",
         rule="above 0.05",
         evidence="Plausible alphas by Case",
         overturned_by=None,
-        caveat="each in the one of the testimony's Cases 1-5 that suits it best",
+        caveat="each under whichever of five simulated populations suits it best",
         headline=True,
     ),
 )
 
 ASSUMPTIONS = (
     Assumption("years", "Years of catch rates", (16, 26, 50, 100)),
-    Assumption("target_cv", "Variation of the catch rates (CV)", (0.15, 0.423, 0.7)),
+    Assumption("target_cv", "CV of catch rates", (0.15, 0.423, 0.7)),
     Assumption("survival", "Adult survival", (0.25, 0.43, 0.7)),
     Assumption("gamma", "Effect of flow (γ)", (0.0, 0.000036, 0.00015)),
 )

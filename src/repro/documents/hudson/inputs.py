@@ -10,7 +10,7 @@ from repro.ricker.indices import STRIPED_BASS_FERTILITY
 from repro.ricker.life_history import STRIPED_BASS
 
 FLOW_SD = 3471.0  # cubic feet a second; Eq. 7 calls it the variance
-CATCH_AGE = 5
+CATCH_AGE, OLDEST_IN_MATRIX = 5, 10
 LIFE_TABLE_COLUMNS = ["Females mature", "Eggs per mature female", "Survival to age", "Catch share", "Pounds"]
 
 
@@ -28,7 +28,7 @@ def in_hudson_thousands(relative_cpue: np.ndarray) -> np.ndarray:
     return relative_cpue * hudson_series()["cpue"].mean() / 1000
 
 
-def hudson_methods(survival: float = 0.43, oldest: int = 10) -> tuple[Method, ...]:
+def hudson_methods(survival: float = 0.43, oldest: int = OLDEST_IN_MATRIX) -> tuple[Method, ...]:
     """The twelve methods, with the matrix set to this survival and to ages 3 to `oldest`."""
     fertility = dict(STRIPED_BASS_FERTILITY)
     for age, (mature, eggs, _, _) in enumerate(STRIPED_BASS[:oldest], start=1):

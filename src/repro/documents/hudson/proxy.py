@@ -14,7 +14,7 @@ from repro.documents.hudson.repeats import claim_envelopes, repeats_of, untestab
 from repro.documents.hudson.runs import PROXY_START, proxy_spec, shown_run, shown_summary
 from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
 from repro.documents.hudson.tables import run_table
-from repro.exhibits import Figure, Table, claims
+from repro.exhibits import Figure, Table, claims, name_of, uncounted
 from repro.plots.ricker import plot_fit, plot_series
 from repro.ricker import bearable_mortality, fit_ricker, spectra
 
@@ -32,6 +32,9 @@ HALFWAY = (
     "Estimates are kept to four digits, as on the program's cards. One that then lies halfway between two "
     "printed values is rounded down, a rule also read from the print."
 )
+NONE_TOO_HIGH = "Estimates above the true α"
+BETTER_THAN_7 = "Methods with a smaller MSE than the 7-year lag"
+MSE_FACTOR = "Eq. 18: the factor on the squared bias in the MSE"
 ABOVE_TRUTH = "Run 932: methods with an estimate above the true α"
 BETTER_MATRICES = "Run 932: matrix methods with a smaller MSE than the 7-year lag"
 SCATTER_OF_Y = "Run 932: rank of Y, from the most variable"
@@ -42,7 +45,7 @@ NOISE_RULE = (
 
 
 def table_2(parameters: Parameters) -> Table:
-    table = run_table("Table 2", proxy_spec(931, parameters), Analysis.PLAIN, None, (CHOICES, HALFWAY))
+    table = run_table(proxy_spec(931, parameters), Analysis.PLAIN, None, (CHOICES, HALFWAY))
     # Four-digit order statistics can lie exactly halfway between two printed values.
     values = table.values.copy()
     values[["Minimum", "Median", "Maximum"]] *= 1 - 1e-9
@@ -50,19 +53,15 @@ def table_2(parameters: Parameters) -> Table:
 
 
 def table_3(parameters: Parameters) -> Table:
-    return run_table(
-        "Table 3", proxy_spec(932, parameters), Analysis.PLAIN, parameters.repeats, (NOISE_RULE,)
-    )
+    return run_table(proxy_spec(932, parameters), Analysis.PLAIN, parameters.repeats, (NOISE_RULE,))
 
 
 def table_4(parameters: Parameters) -> Table:
-    return run_table(
-        "Table 4", proxy_spec(933, parameters), Analysis.PLAIN, parameters.repeats, (NOISE_RULE,)
-    )
+    return run_table(proxy_spec(933, parameters), Analysis.PLAIN, parameters.repeats, (NOISE_RULE,))
 
 
 def table_5(parameters: Parameters) -> Table:
-    return run_table("Table 5", proxy_spec(933, parameters), Analysis.PLAIN_POSITIVE, parameters.repeats)
+    return run_table(proxy_spec(933, parameters), Analysis.PLAIN_POSITIVE, parameters.repeats)
 
 
 def _rank(values: np.ndarray, method: int) -> np.ndarray:
@@ -75,7 +74,7 @@ def cycle_claims(parameters: Parameters) -> Table:
     run, fits = shown_run(spec)
     alpha = fits.without_flow.alpha
     error = np.abs(alpha - spec.alpha)
-    mse = shown_summary(spec)[Analysis.PLAIN, :, MSE]
+    bias, sd, mse = shown_summary(spec)[Analysis.PLAIN].T[[BIAS, SD, MSE]]
 
     pairs = np.column_stack(spec.methods[A].indices(run.cpue[0])[:2])
     coincide = np.abs(pairs[:, None] - pairs).max(axis=-1) < 0.02 * pairs.max()
@@ -94,11 +93,13 @@ def cycle_claims(parameters: Parameters) -> Table:
         "Replicate 1: methods worse than the 5-year lag": codes(error[0] > error[0, B]),
         "Replicate 1: methods better than the 7-year lag": codes(error[0] < error[0, F]),
         "Replicates in which the 7-year lag beats the 5-year lag": int((error[:, F] < error[:, B]).sum()),
-        "Estimates above the true α": int((alpha > spec.alpha).sum()),
-        "Methods with a smaller MSE than the 7-year lag": int((mse < mse[F]).sum()),
+        NONE_TOO_HIGH: int((alpha > spec.alpha).sum()),
+        BETTER_THAN_7: int((mse < mse[F]).sum()),
         "Methods with a larger MSE than the 5-year lag": codes(mse > mse[B]),
+        MSE_FACTOR: "one" if np.allclose(mse, sd**2 + bias**2) else "n / (n - 1)",
     }
-    return claims("proxy cycle", "Run 931, which has no noise.", values)
+    marks = [uncounted("Read off Table 2.", rows=[NONE_TOO_HIGH, BETTER_THAN_7])]
+    return claims("proxy cycle", "Run 931, which has no noise.", values, marks=marks)
 
 
 def _noisy_measures(high: np.ndarray, low: np.ndarray) -> dict[str, np.ndarray]:
@@ -133,7 +134,7 @@ def noise_claims(parameters: Parameters) -> Table:
         "How the methods rank in the two noisy Runs.",
         values,
         envelope=claim_envelopes(repeated),
-        marks=[untestable(repeated, POSSIBLE)],
+        marks=[untestable(repeated, POSSIBLE), uncounted("Read off Tables 3 to 5.", rows=repeated)],
     )
 
 
@@ -162,13 +163,14 @@ def proxy_figure(number: int, parameters: Parameters) -> Figure:
         top_legend(sheet, grid[1])
 
     part = "Replicate 1 and the start of 2" if number % 2 else "the rest of Replicate 2, and Replicate 3"
-    side = "below" if spec.alpha > 2 else "above"
+    too_low = np.mean(shown_run(spec)[1].without_flow.alpha[:3] < spec.alpha)
     return Figure(
         f"Figure {number}",
         f"{spec.description}, {'with noise in survival' if spec.vary else 'with no noise'}: {part}. Panels "
         "are named by replicate and method, and indices are scaled to the CPUE.",
         draw,
-        alt="A grid of stock-recruit plots with the simulated series. Near the origin most fitted curves "
-        f"run {side} the true one.",
+        alt="A grid of stock-recruit plots with the simulated series. Near the origin, "
+        f"{too_low:.0%} of the curves fitted to these three Replicates run below the true one.",
         size=sheet_size(len(panels)),
+        made_by=name_of(fit_ricker),
     )

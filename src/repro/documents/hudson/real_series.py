@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from repro.documents.hudson.inputs import hudson_methods, hudson_series
+from repro.documents.hudson.inputs import FLOW_SD, OLDEST_IN_MATRIX, hudson_methods, hudson_series
 from repro.documents.hudson.panels import finish_panel, panel_grid, sheet_size, top_legend
 from repro.documents.hudson.summary import GAMMA_SCALE
-from repro.exhibits import Figure, Table, claims, remark
+from repro.exhibits import Figure, Table, claims, name_of, remark, uncounted
 from repro.plots.ricker import plot_fit, plot_series
 from repro.ricker import Method, fit_ricker, striped_bass
 
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 BETA_LEVEL, GAMMA_LEVEL = 0.05, 0.10
 SPONSORED = ["B", "D", "F", "P", "Q"]  # the fits that the utilities stood by
 WITH_FLOW_IN_UT_58 = ["B", "P", "Q"]
+FLOW_MEASURE = "What Eq. 7's 3,471 is of the flow"
+FIGURE_7_AGE = "Figure 7's caption: oldest age in the matrix at a survival of 0.43"
+MOST_PAIRS, GAMMA_TESTS = "Most pairs given by any method", "Tests of γ in Table 7"
 UNCORRECTED_CPUE = {1956: 8634, 1972: 2835}  # Exhibit UT-58, from the testimony's footnote on page 24
 
 
@@ -67,6 +70,7 @@ def table_7() -> Table:
             "sample deck (Christensen, Kirk and Goodyear 1982). The rounded fertilities were preferred to "
             "Table 8's unrounded ones by comparing with print; the choice moves only the Y rows' last digits."
         ],
+        made_by=name_of(fit_ricker),
     )
 
 
@@ -85,6 +89,12 @@ def _looks_normal(values: np.ndarray) -> bool:
     return bool(lilliefors(values)[1] > 0.05 and np.abs(scores).max() < 1.96)
 
 
+def flow_measure(stated: float) -> str | None:
+    """Which measure of the real flow's spread rounds to this number."""
+    flow = hudson_series()["flow"]
+    return {round(flow.var()): "variance", round(flow.std()): "standard deviation"}.get(round(stated))
+
+
 def series_claims() -> Table:
     series, fits = hudson_series(), _all_fits()
     cpue = series["cpue"]
@@ -99,10 +109,10 @@ def series_claims() -> Table:
         "Neither the CPUE nor its logarithm fails a test of normality": all(
             map(_looks_normal, (cpue.to_numpy(float), np.log(cpue.to_numpy(float))))
         ),
-        "Most pairs given by any method": fits["n"].max(),
+        MOST_PAIRS: fits["n"].max(),
         "Mean α of methods B, D, F, P and Q": fits.loc[SPONSORED, "alpha"].mean(),
         "Mean γ of methods B, P and Q": fits.loc[WITH_FLOW_IN_UT_58, "flow_gamma"].mean(),
-        "Tests of γ in Table 7": gamma_p.size,
+        GAMMA_TESTS: gamma_p.size,
         "Of those, significant at 10%": int((gamma_p < GAMMA_LEVEL).sum()),
         "The significant one is method A with the next year's flow": bool(
             gamma_p["A", "lagged_flow_gamma_p"] < GAMMA_LEVEL
@@ -113,6 +123,8 @@ def series_claims() -> Table:
         ].mean(),
         earlier_significant: " ".join(earlier.index[earlier["flow_gamma_p"] < GAMMA_LEVEL]),
         "Generation time at a survival of 0.40, years": striped_bass(0.40).generation_time,
+        FLOW_MEASURE: flow_measure(FLOW_SD),
+        FIGURE_7_AGE: OLDEST_IN_MATRIX,
     }
     tried = (
         "The testimony gives two of the uncorrected CPUE values and says that several others differed "
@@ -123,7 +135,10 @@ def series_claims() -> Table:
         "series",
         "The real series and its fits.",
         values,
-        marks=[remark(tried, rows=[earlier_significant])],
+        marks=[
+            remark(tried, rows=[earlier_significant]),
+            uncounted("A sample size.", rows=[MOST_PAIRS, GAMMA_TESTS]),
+        ],
         notes=["The generation time is the utilities' figure; we read it as the mean age of parents."],
     )
 

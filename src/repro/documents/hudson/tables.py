@@ -6,10 +6,11 @@ import pandas as pd
 
 from repro.documents.hudson.numbering import TABLE_NUMBERS, table_label
 from repro.documents.hudson.parameters import Parameters
+from repro.documents.hudson.recovery import reprinted_cells
 from repro.documents.hudson.repeats import repeats_of
 from repro.documents.hudson.runs import CASES, RunSpec, run_spec, run_specs, shown_summary
-from repro.documents.hudson.summary import STATISTICS, Analysis, summary_table
-from repro.exhibits import Mark, Table, as_input, remark
+from repro.documents.hudson.summary import STATISTICS, Analysis, summarize, summary_table
+from repro.exhibits import Mark, Table, as_input, name_of, remark, uncounted
 from repro.progress import progress
 
 ANALYSES = {
@@ -20,6 +21,8 @@ ANALYSES = {
     Analysis.GAMMA: "γ × 10⁵",
 }
 FIXED_COUNT = (Analysis.PLAIN, Analysis.FLOW, Analysis.GAMMA)
+DERIVED = ("Bias", "MSE")
+WITH_NEGATIVE_BETAS = {Analysis.PLAIN_POSITIVE: Analysis.PLAIN, Analysis.FLOW_POSITIVE: Analysis.FLOW}
 NOISE = {"survival": "survival", "cpue": "CPUE", "both": "both"}
 BY_CHANCE = "Outside the envelope of our repeats, as about 1 cell in 100 would be under the right model."
 RUN_38 = (
@@ -28,11 +31,20 @@ RUN_38 = (
 )
 
 
-def run_table(
-    label: str, spec: RunSpec, analysis: Analysis, repeats: int | None, notes: tuple[str, ...] = ()
-) -> Table:
+def repeated_cells(spec: RunSpec, analysis: Analysis) -> list[tuple[str, str]]:
+    """The cells of a printed table that another table has already given, by method and statistic."""
+    if analysis not in WITH_NEGATIVE_BETAS:
+        return []
+    return reprinted_cells(table_label(spec, analysis), table_label(spec, WITH_NEGATIVE_BETAS[analysis]))
+
+
+def run_table(spec: RunSpec, analysis: Analysis, repeats: int | None, notes: tuple[str, ...] = ()) -> Table:
     """One analysis of the Run on show, with the envelope of its repeats unless `repeats` is None."""
     marks: list[Mark] = [remark(RUN_38 if spec.number == 38 else BY_CHANCE)] if repeats else []
+    marks += [
+        uncounted("Follows from the mean and the SD.", columns=DERIVED),
+        uncounted("Repeats the table that keeps the negative β.", cells=repeated_cells(spec, analysis)),
+    ]
     if analysis in FIXED_COUNT:
         marks.append(as_input("The number of replicates is a setting.", columns=["n"]))
     envelope = None
@@ -40,13 +52,14 @@ def run_table(
         low, high = (summary_table(end, analysis) for end in repeats_of(spec, repeats).wide)
         envelope = low, high
     return Table(
-        label,
+        table_label(spec, analysis),
         f"{spec.description}: {ANALYSES[analysis]}.",
         summary_table(shown_summary(spec), analysis),
         digits=dict.fromkeys(STATISTICS, 2) | {"n": 0},
         marks=marks,
         envelope=envelope,
         notes=notes,
+        made_by=name_of(summarize),
     )
 
 
@@ -57,7 +70,7 @@ def case_tables(case: int, parameters: Parameters) -> Iterator[Table]:
     if all(spec.number for spec in specs):
         places.sort(key=lambda place: TABLE_NUMBERS[place[0].number or 0, place[1]])
     for spec, analysis in progress(places, f"Hudson, Case {case}"):
-        yield run_table(table_label(spec, analysis), spec, analysis, parameters.repeats)
+        yield run_table(spec, analysis, parameters.repeats)
 
 
 def case_table(parameters: Parameters) -> pd.DataFrame:
