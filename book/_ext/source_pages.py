@@ -30,6 +30,14 @@ Place = tuple[str, str]  # a module, and a name defined in it
 logger = logging.getLogger(__name__)
 
 
+def _bound_in(function: ast.FunctionDef) -> Iterator[str]:
+    for node in ast.walk(function):
+        if isinstance(node, ast.arg):
+            yield node.arg
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            yield node.id
+
+
 class Module:
     """What a source file defines and imports, read without running it."""
 
@@ -38,6 +46,7 @@ class Module:
         self.package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
         self.lines: dict[str, int] = {}
         self.imports: dict[str, Place] = {}
+        self.local_names: dict[int, set[str]] = {}  # by line; they hide the module's own
         self._read(ast.parse(self.text).body, "")
 
     def _read(self, body: list[ast.stmt], prefix: str) -> None:
@@ -46,6 +55,9 @@ class Module:
                 self.lines[prefix + node.name] = node.lineno
                 if isinstance(node, ast.ClassDef):
                     self._read(node.body, f"{prefix}{node.name}.")
+                else:
+                    lines = range(node.lineno, (node.end_lineno or node.lineno) + 1)
+                    self.local_names |= dict.fromkeys(lines, set(_bound_in(node)))
             elif isinstance(node, ast.Assign | ast.AnnAssign):
                 targets = node.targets if isinstance(node, ast.Assign) else [node.target]
                 self.lines |= {
@@ -103,12 +115,14 @@ def link_to_source(page: str, dotted: str) -> str:
 def _highlighted(name: str, module: Module) -> Iterator[str]:
     """The HTML of each line. A name that the library defines is a link to its definition."""
     line: list[str] = []
-    before, owner = "", None
-    for kind, text in PythonLexer(stripnl=False).get_tokens(module.text):
+    before, owner, at = "", None, 1
+    for start, kind, text in PythonLexer().get_tokens_unprocessed(module.text):
         if kind is Name:
             # After a dot, only a module of the library tells what the name is.
             scope = name if before != "." else owner[0] if owner and not owner[1] else ""
-            owner = _defined(scope, text) if scope else None
+            is_local = before != "." and text in module.local_names.get(at, ())
+            is_keyword = module.text.startswith("=", start + len(text))
+            owner = _defined(scope, text) if scope and not (is_local or is_keyword) else None
             line.append(f'<a href="{_address(owner)}">{text}</a>' if owner else text)
         else:
             owner = owner if text == "." else None
@@ -116,7 +130,7 @@ def _highlighted(name: str, module: Module) -> Iterator[str]:
             for number, part in enumerate(escape(text, quote=False).split("\n")):
                 if number:
                     yield "".join(line)
-                    line = []
+                    line, at = [], at + 1
                 line.append(f'<span class="{style}">{part}</span>' if style != "p" and part.strip() else part)
         before = text
 
