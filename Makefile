@@ -1,4 +1,5 @@
 PYTHON ?= python3
+WORKERS ?= 2
 BIN := .venv/bin
 READY := .venv/.ready
 
@@ -8,7 +9,7 @@ book: $(READY)
 	$(BIN)/jupyter-book build .
 
 test: $(READY)
-	$(BIN)/pytest --nbval --nbval-current-env --nbval-cell-timeout 900 --doctest-modules src tests book
+	$(BIN)/pytest -n $(WORKERS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -21,7 +22,7 @@ browser-test: book
 	$(BIN)/pytest -m browser tests/browser
 
 install-test: $(READY)
-	$(BIN)/pytest -m install tests/install
+	$(BIN)/pytest -n $(WORKERS) --dist loadgroup -m install tests/install
 
 refresh baseline: $(READY)
 	$(BIN)/python -m repro.maintenance $@ $(ONLY)

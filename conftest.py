@@ -1,14 +1,19 @@
+import json
 import os
 import signal
-import tempfile
+from contextlib import ExitStack
 
+import pytest
 from hypothesis import settings
 
-from repro.cache import FOLDER_VARIABLE
+from repro.cache import shared_cache, tested_page
+
+# The matrices are small, and the tests already use every core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # Tests and notebooks share costly results for the length of one test run.
-_cache = tempfile.TemporaryDirectory(prefix="repro-cache-")
-os.environ.setdefault(FOLDER_VARIABLE, _cache.name)
+_cache = ExitStack()
+_cache.enter_context(shared_cache())
 
 # A script's background job ignores Ctrl-C, and so would the programs to which the tests send it.
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
@@ -17,6 +22,8 @@ if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+_PASSED_CELLS = pytest.StashKey[list]()
+
 
 def pytest_collectstart(collector):
     # The notebooks store plain text only.
@@ -24,5 +31,16 @@ def pytest_collectstart(collector):
         collector.skip_compare += ("text/html", "text/markdown")
 
 
+def pytest_runtest_makereport(item, call):
+    """Keep the outputs of a notebook that passed, so that the build in .ci/run need not execute it again."""
+    if call.when != "call" or call.excinfo or not hasattr(item, "test_outputs"):
+        return
+    passed = item.parent.stash.setdefault(_PASSED_CELLS, [])
+    passed.append((call.duration, item.test_outputs))
+    if len(passed) == sum(cell.cell_type == "code" for cell in item.parent.nb.cells):
+        seconds, outputs = zip(*passed, strict=True)
+        tested_page(item.path).write_text(json.dumps({"seconds": sum(seconds), "outputs": outputs}))
+
+
 def pytest_unconfigure():
-    _cache.cleanup()
+    _cache.close()

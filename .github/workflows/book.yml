@@ -11,20 +11,43 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
+    timeout-minutes: 60
     env:
       CHROMIUM: google-chrome
+      REPRO_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
-      - run: make lint
-      - run: make test
-      - run: make book browser-test
-      - run: make install-test
-      - uses: actions/upload-pages-artifact@v3
+          # The last is the default. The install test takes the newest.
+          python-version: |
+            3.13
+            3.11
+      - run: .ci/run
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+
+  # The README's steps without make. Nobody has yet run these two jobs, so publishing does not wait for them.
+  desktop:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: python -m venv .venv
+      - run: echo "$GITHUB_WORKSPACE/.venv/${{ runner.os == 'Windows' && 'Scripts' || 'bin' }}" >> "$GITHUB_PATH"
+        shell: bash
+      - run: pip install -c constraints.txt -e ".[dev]"
+      - run: repro list hudson > parameters.txt
+      - run: jupyter-book build .
+      - run: pytest -n 2
 
   publish:
     if: github.event_name == 'push'
@@ -39,4 +62,4 @@ jobs:
       url: ${{ steps.pages.outputs.page_url }}
     steps:
       - id: pages
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

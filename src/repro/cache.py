@@ -4,7 +4,9 @@ import functools
 import hashlib
 import os
 import pickle
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -14,7 +16,7 @@ from repro.paths import DATA, PACKAGE
 
 __all__: list[str] = []
 
-# The build and the tests point this at a private folder that lives as long as they do.
+# A private folder that lives as long as one build, rerun or test run; in .ci/run, as the tests and the build.
 FOLDER_VARIABLE = "REPRO_CACHE"
 
 P = ParamSpec("P")
@@ -28,6 +30,29 @@ def _fingerprint() -> str:
         for path in sorted(root.rglob(pattern)):
             digest.update(path.relative_to(root).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()
+
+
+@contextmanager
+def shared_cache() -> Iterator[None]:
+    """Let the processes that start inside this block share costly results, unless they already do."""
+    if os.environ.get(FOLDER_VARIABLE):
+        yield
+        return
+    with tempfile.TemporaryDirectory(prefix="repro-cache-") as os.environ[FOLDER_VARIABLE]:
+        try:
+            yield
+        finally:
+            del os.environ[FOLDER_VARIABLE]
+
+
+def tested_page(notebook: Path) -> Path | None:
+    """Where the tests leave a notebook's outputs, for a build that shares their cache."""
+    if not (folder := os.environ.get(FOLDER_VARIABLE)):
+        return None
+    digest = hashlib.sha256(_fingerprint().encode())
+    for path in sorted(notebook.parent.glob("*.ipynb")):  # some pages read the others
+        digest.update(path.read_bytes())
+    return Path(folder) / f"{notebook.stem}-{digest.hexdigest()}.json"
 
 
 def cached(function: Callable[P, R]) -> Callable[P, R]:

@@ -66,12 +66,11 @@ def write_results(folder: Path, groups: Mapping[str, Files]) -> None:
         warn(f"Kept {listed(edited)} in {folder}: from an earlier run, and changed since.")
 
 
-def write_files(folder: Path, files: Files, superseded: Iterable[str] = ()) -> None:
+def write_files(folder: Path, files: Files) -> None:
     """Write all of `files` or none, over whatever has their names: for files that the user named."""
     _check_places(folder, files)
     with _refusals(folder), _one_writer(folder):
-        changes: dict[str, bytes | None] = {name: None for name in superseded if (folder / name).is_file()}
-        _apply(folder, changes | {name: _as_bytes(content) for name, content in files.items()})
+        _apply(folder, {name: _as_bytes(content) for name, content in files.items()})
 
 
 def _as_bytes(content: str | bytes) -> bytes:

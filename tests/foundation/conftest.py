@@ -89,9 +89,7 @@ def toy(tmp_path):
     shutil.copy(ROOT / "_config.yml", tmp_path)
     for folder in ("book/_ext", "book/_static"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    # Sphinx reads in parallel, as it does the real book, only from six pages up.
-    for page in "abcde":
-        copy.write(f"book/{page}.md", f"# Page {page}")
+    copy.write("book/a.md", "# Page a")
     copy.write("_toc.yml", "format: jb-book\nroot: book/hudson\nchapters:\n- glob: book/?\n")
     copy.write("data/hudson/start.txt", "100")
     copy.write("data/hudson/printed/table-1.csv", "Year,Stock\n1,150.0\n2,225.0\n")

@@ -27,17 +27,40 @@ def test_a_rebuild_shows_changes_to_the_library_and_the_data(toy):
     [
         (new_code_cell("1 / 0"), "ZeroDivisionError"),
         (new_code_cell("import warnings; warnings.warn('take care')"), "stderr was found"),
+        (new_code_cell("import os; os._exit(1)"), "hudson.ipynb died"),
         (new_markdown_cell("[lost](#hudson-table-99)"), "hudson-table-99"),
         (
             new_code_cell("from repro.presentation.summary import held_ledgers\nheld_ledgers()"),
             "exact became unexplained",
         ),
     ],
-    ids=["cell error", "warning", "broken link", "worse verdict"],
+    ids=["cell error", "warning", "dead process", "broken link", "worse verdict"],
 )
 def test_the_build_fails_on(toy, cell, complaint):
     toy.write("data/hudson/start.txt", "101")
     toy.write_notebook("hudson", [new_markdown_cell("# A toy"), cell])
+    result = build(toy)
+    assert result.returncode != 0
+    assert complaint in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize(
+    ("fault", "complaint"),
+    [("1 / 0", "division by zero"), ("None", "were not written: a.html")],
+    ids=["error", "silence"],
+)
+def test_the_build_fails_if_a_page_is_not_written(toy, fault, complaint):
+    toy.write_notebook("hudson", [new_markdown_cell("# A toy")])
+    toy.write("_build/html/book/a.html", "from an earlier build")
+    toy.edit("_config.yml", "  local_extensions:\n", "  local_extensions:\n    faulty: book/_ext\n")
+    toy.write(
+        "book/_ext/faulty.py",
+        "from sphinx.builders.html import StandaloneHTMLBuilder as Builder\n"
+        "def setup(app):\n"
+        "    write = Builder.write_doc\n"
+        f"    Builder.write_doc = lambda b, name, doc: {fault} if name == 'book/a' else write(b, name, doc)\n"
+        "    return {'parallel_read_safe': True, 'parallel_write_safe': True}\n",
+    )
     result = build(toy)
     assert result.returncode != 0
     assert complaint in result.stdout + result.stderr

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -77,10 +78,13 @@ def encoding_option(command: F) -> F:
 
 def _read_as(context: click.Context, _option: click.Parameter, name: str | None) -> None:
     if name is not None:
-        from repro.readers.text import text_encoding
+        from repro.readers.text import ENCODING_VARIABLE, check_encoding
 
+        check_encoding(name)
+        before = os.environ.get(ENCODING_VARIABLE, "")
+        os.environ[ENCODING_VARIABLE] = name
         # The root context is closed even if a later option is refused.
-        context.find_root().with_resource(text_encoding(name))
+        context.find_root().call_on_close(lambda: os.environ.update({ENCODING_VARIABLE: before}))
 
 
 def table_options(command: F) -> F:

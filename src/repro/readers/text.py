@@ -26,6 +26,14 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp93
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _NAMED: ContextVar[str | None] = ContextVar("encoding", default=None)
+# How a command hands its --encoding to workers that are not forked.
+ENCODING_VARIABLE = "REPRO_ENCODING"
+
+
+def _named_encoding() -> str | None:
+    if name := _NAMED.get() or os.environ.get(ENCODING_VARIABLE):
+        check_encoding(name)
+    return name
 
 
 def check_encoding(name: str) -> None:
@@ -74,7 +82,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 def decode(data: bytes, name: str) -> str:
     """Text with `\\n` line ends, from Unicode, the named encoding or (with a warning) a guessed one."""
     encoding = _marked_encoding(data)
-    named = None if encoding else _NAMED.get()
+    named = None if encoding else _named_encoding()
     try:
         text, guess = _as_named(data, named, name) if named else data.decode(encoding or "utf-8"), None
     except UnicodeDecodeError as error:
@@ -129,7 +137,7 @@ def peek_lines(path: Path) -> list[str]:
     try:
         text = data.decode(_marked_encoding(data) or "utf-8")
     except UnicodeDecodeError:
-        text = data.decode(_marked_encoding(data) or _NAMED.get() or "cp1252", errors="replace")
+        text = data.decode(_marked_encoding(data) or _named_encoding() or "cp1252", errors="replace")
     lines = [line.strip() for line in text.splitlines()]
     filled = [line for line in lines[1:] if line and not line.startswith("#")]
     is_untitled = (

@@ -10,7 +10,8 @@ from repro.phrases import counted
 from repro.progress import progress
 from repro.sweep.grid import DEFAULT_REPEATS, Grid
 from repro.sweep.store import Store
-from repro.sweep.workers import cluster, finished, local_cores, local_pool
+from repro.sweep.workers import cluster, finished, local_pool
+from repro.workers import local_cores
 
 
 class Outcome(NamedTuple):

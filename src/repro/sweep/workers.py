@@ -1,52 +1,25 @@
 """Where tasks run: in this process, on local cores, or on a Dask cluster."""
 
 import itertools
-import multiprocessing
-import os
-import signal
-import threading
 from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.metadata import version
 
 from repro.errors import InputError, warn
 from repro.sweep.grid import Task
 from repro.sweep.store import DISTRIBUTION
 from repro.sweep.work import compute
+from repro.workers import pool
 
 CONNECT_SECONDS = 10
 TASKS_IN_FLIGHT = 1000
 
 
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive a parent that is killed."""
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=follow_parent, daemon=True).start()
-
-
-@contextmanager
-def local_pool(workers: int) -> Iterator[Executor | None]:
+def local_pool(workers: int) -> AbstractContextManager[Executor | None]:
     """None for one worker, which is this process."""
-    if workers <= 1:
-        yield None
-        return
-    # A forked worker would inherit the folder's lock, and any threads of the linear algebra library.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
+    # A forked worker would inherit the folder's lock.
+    return pool(workers, inherit=False) if workers > 1 else nullcontext()
 
 
 @contextmanager
