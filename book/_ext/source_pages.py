@@ -46,7 +46,7 @@ class Module:
         self.package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
         self.lines: dict[str, int] = {}
         self.imports: dict[str, Place] = {}
-        self.local_names: dict[int, set[str]] = {}  # by line; they hide the module's own
+        self.local_names: dict[int, frozenset[str]] = {}  # by line; they hide the module's own
         self._read(ast.parse(self.text).body, "")
 
     def _read(self, body: list[ast.stmt], prefix: str) -> None:
@@ -57,7 +57,7 @@ class Module:
                     self._read(node.body, f"{prefix}{node.name}.")
                 else:
                     lines = range(node.lineno, (node.end_lineno or node.lineno) + 1)
-                    self.local_names |= dict.fromkeys(lines, set(_bound_in(node)))
+                    self.local_names |= dict.fromkeys(lines, frozenset(_bound_in(node)))
             elif isinstance(node, ast.Assign | ast.AnnAssign):
                 targets = node.targets if isinstance(node, ast.Assign) else [node.target]
                 self.lines |= {
