@@ -147,7 +147,10 @@ def _tally_as_the_tables_have_it(printed: Printed) -> str:
         return f"{listed([claim[-1] for claim in wins.index[wins == wins.max()]])} with {wins.max():.0f}"
 
     stated, counted = printed.numbers("Text: tally")["value"], least_mse_tally(printed_study(printed))
-    return f"The method that wins most Runs is {leaders(stated)} in the text, but {leaders(pd.Series(counted))} each in the tables. The conclusion, that none stands out, is the same."
+    return (
+        f"Most Runs are won by {leaders(stated)} in the text, but by {leaders(pd.Series(counted))} each in "
+        "the tables. The conclusion, that no method stands out, is the same."
+    )
 
 
 CONSEQUENCES = {"flow-variance": _flow_taken_as_written, "tally": _tally_as_the_tables_have_it}
