@@ -45,6 +45,7 @@ def read(tmp_path):
         ('"2,1","2,2"', 3),
         ("X2.1,X2.2", 3),
         ("Age 2.1,AGE_2.2", 3),
+        ("age43,age53", 3),
         ("4,5", None),
         ("Age4,age.5", None),
         ("4 yr (fish),5-year-olds", None),
@@ -107,20 +108,83 @@ def test_gaps_are_counted_but_the_edges_of_the_table_are_not(read):
     assert table.returns.loc[2001].isna().all()
 
 
+@pytest.mark.parametrize("headings", ["R1_2,R1_3", "12,13", "age_1_2,age_1_3"])
+def test_ages_that_gilbert_rich_cannot_have_are_european(read, headings):
+    with pytest.warns(DataWarning, match=r"as European.*is 1.2"):
+        table = read(f"brood_year,ESCP,{headings}\n{BODY}")
+    assert list(table.ages) == ["1.2", "1.3"]
+    assert table.escapement.tolist() == [500, 600, 700, 800]
+
+
+@pytest.mark.parametrize("headings", [["22", "32"], ["2_2", "3_2"]])
+def test_the_notation_can_be_named(headings):
+    frame = pd.DataFrame([[2000, 1, 2]], columns=["brood_year", *headings])
+    assert list(read_brood_table(frame, age_notation="european").ages.values()) == [Age(5, 3), Age(6, 4)]
+    assert list(read_brood_table(frame, age_notation="gilbert-rich").ages.values()) == [Age(2, 2), Age(3, 2)]
+    with pytest.raises(InputError, match="Did you mean 'european'"):
+        read_brood_table(frame, age_notation="europe")
+
+
+def test_a_long_table_may_give_the_two_parts_of_the_age(read):
+    table = read("cu_name,adult_return_year,f_age,o_age,total_age,n\nA,2005,1,3,5,7\nA,2005,2,2,5,9\n")
+    assert table.returns.loc[2000].to_dict() == {"1.3": 7, "2.2": 9}
+
+
+def test_one_of_several_stocks_is_chosen_by_name():
+    frame = pd.DataFrame(
+        {"River": ["Elk", None, "Oak", None], "brood_year": [2000, 2001] * 2, "4": [1, 2, 3, 4]}
+    )
+    assert read_brood_table(frame, stock=" oak").returns["4"].tolist() == [3, 4]
+    with pytest.raises(InputError, match=r"2 stocks.*--stock NAME: 'Elk', 'Oak'"):
+        read_brood_table(frame)
+    with pytest.raises(InputError, match=r"no stock 'Ash'.*'Elk', 'Oak'"):
+        read_brood_table(frame, stock="Ash")
+    with pytest.raises(InputError, match="no column of stock names"):
+        read_brood_table(frame.iloc[:2, 1:], stock="Elk")
+    with pytest.warns(DataWarning, match="as one stock"):
+        assert len(read_brood_table(frame.assign(brood_year=range(2000, 2004))).returns) == 4
+
+
+def test_a_stray_row_without_a_year_is_left_out_and_named(read):
+    with pytest.warns(DataWarning, match=r"1 row without a year \(line 2\)"):
+        np.testing.assert_array_equal(read(f"brood_year,esc,4,5\n,,,77\n{BODY}").returns, RETURNS)
+    with pytest.raises(InputError, match=r"line 2.*not a year"):
+        read(f"brood_year,esc,4,5\n,,,77\n,,,78\n{BODY}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "run_year,total\n2001,7\n2000,5\n",
+        "Year,Run\n2000,5\n2001,7\n",
+        "Run_Year,Brood_Year,Age_Class,Average_Escapement\n2000,NA,Total,5\n2001,NA,Total,7\n",
+    ],
+)
+def test_whole_runs_need_no_ages(read, text):
+    assert read(text).runs.to_dict() == {"all": {2000: 5, 2001: 7}}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("even", ["", "2002,0,0\n2004,0,0\n"])
+def test_the_absent_line_of_pink_salmon_is_no_gap(read, even):
+    table = read(f"brood_year,spawners,0.1\n2001,5,10\n2003,6,12\n2005,7,14\n{even}")
+    assert table.runs["0.1"].to_dict() == {2003: 10, 2005: 12, 2007: 14}
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("brood_year,4,5\n2000,1,2\n2000,3,4\n", "brood year 2000 appears twice"),
         ("brood_year,age,n\n2000,4,1\n2000,4,2\n", "age 4 of brood year 2000 appears twice"),
         ("brood_year,spawners,recruits\n2000,1,2\n", "no ages among its columns"),
-        ("brood_year,42,53\n2000,1,2\n", "too old.*5_3"),
-        ("brood_year,12,13\n2000,1,2\n", "too old"),
-        ("brood_year,1_2,1_3\n2000,1,2\n", "European age with a point"),
+        ("brood_year,4,53\n2000,1,2\n", "too old.*5_3"),
+        ("brood_year,22,32\n2000,1,2\n", "two ways.*--age-notation"),
+        ("brood_year,1_2,5(2)\n2000,1,2\n", "European age with a point"),
         ("brood_year,4,2.2\n2000,1,2\n", "one kind throughout"),
         ("brood_year,5_3,2.2\n2000,1,2\n", "the same age"),
         ("brood_year,4,Age 4\n2000,1,2\n", "age 4 has two columns"),
         ("brood_year,age,n\n2000,old,1\n", "line 2, column 'age': 'old' is not an age"),
-        ("brood_year,age,n\n2000,Total,1\n", "totals only"),
+        ("brood_year,age,n\n2000,Total,1\n", "no ages.*run_year and total"),
         ("run_year,brood_year,age,n\n2005,2000,4,1\n", "returns in 2004"),
         ("brood_year,4,5\n2000,NA,NA\n", "no returns"),
         (FORECASTR.replace("Terminal Run", ""), "--column returns=NAME"),

@@ -1,4 +1,4 @@
-"""The four calls, against print, independent fits and the known truth of the simulated examples."""
+"""The calls, against print, independent fits and the known truth of the simulated examples."""
 
 import io
 import runpy
@@ -82,6 +82,20 @@ def test_ricker_leaves_out_a_method_whose_alpha_overflows():
     assert any("change of units" in warning for warning in result.warnings)
 
 
+def test_ricker_counts_only_the_lags_at_which_the_fish_spawn():
+    life = pd.DataFrame({"age": [1, 2, 3], "survival": [1, 0.5, 0], "eggs": [0, 9, 0], "catch": [0, 1, 0]})
+    result = stock.ricker(example("cpue.csv").head(20), life_table=life)
+    assert "".join(result.fits.query("suits_life").index) == "XYZ"
+    assert f"estimated at {result.fits.loc['X', 'alpha']:.3g} by 3 methods" in str(result)
+
+
+def test_ricker_points_a_file_of_spawners_and_recruits_to_its_command():
+    with pytest.raises(InputError, match="repro recruits"):
+        stock.ricker(example("panel.csv"))
+    with pytest.raises(InputError, match=r"cpue=NAME\.$"):
+        stock.ricker(pd.DataFrame({"year": [1990], "x": [1]}))
+
+
 def test_forecast_is_the_library_s_on_the_same_table_wide_or_long():
     wide = example("brood-table.csv").tail(22)
     indexed = wide.set_index("brood_year")
@@ -96,7 +110,7 @@ def test_forecast_of_exact_siblings_without_escapement():
     four = np.array([10, 30, 20, 50, 40, 15, 35, 25, 45, 60, 12, 18.0])
     table = pd.DataFrame({"brood_year": range(2000, 2012), "4": four, "5": 3 * four})
     table.loc[11, "5"] = np.nan
-    result = stock.forecast(table, ages=["5"])
+    result = stock.forecast(table, ages=["5"], rule="1982")
     assert (result.run.year, result.run.total) == (2016, pytest.approx(54))
     assert result.run.share_of_run == pytest.approx(
         3 * four[:-1].sum() / (3 * four[:-1].sum() + four[1:].sum())
@@ -127,11 +141,41 @@ def test_forecasting_year_is_the_default_year():
         stock.forecast(asking(2020, 2021))
 
 
-def test_a_table_of_complete_broods_is_told_which_year_it_can_forecast():
+def test_zeros_are_taken_as_still_to_come_when_fish_spawned_in_their_year():
+    table = example("brood-table.csv").tail(20)
+    later = pd.concat([table.fillna(0), pd.DataFrame({"brood_year": [2025], "escapement": [4e5]})])
+    result = stock.forecast(later)
+    assert (result.run.year, result.run.total) == (2025, stock.forecast(table).run.total)
+    assert "not yet counted" in result.warnings[0]
+    assert np.isnan(result.run.record.loc[2025, "observed"])
+
+
+def test_a_table_of_complete_broods_forecasts_the_first_run_that_it_lacks_in_part():
     table = example("brood-table.csv").dropna().tail(16)
-    with pytest.raises(InputError, match="--year 2023"):
-        stock.forecast(table)
-    assert stock.forecast(table, year=2023).run.total > 0
+    result = stock.forecast(table)
+    assert (result.run.year, result.run.total) == (2023, stock.forecast(table, year=2023).run.total)
+    assert "the run of 2023 is forecast" in result.warnings[0]
+
+
+def test_a_forecast_beyond_the_record_says_so_first_and_in_its_json():
+    table = example("brood-table.csv").tail(20).set_index("brood_year")
+    table.loc[2021, "escapement"] = 9e6
+    result = stock.forecast(table, goal=5e5)
+    assert str(result).startswith("This forecast goes beyond the record.")
+    assert any("brood year 2021, 9,000,000, is outside" in text for text in result.to_dict()["warnings"])
+    chances = result.exhibits()["Escapement goal"].values["Chance"]
+    assert chances[0] == result.to_dict()["chance_of_goal"]
+    assert chances[50] == result.run.chance_of_at_least(1e6)
+
+
+def test_broods_without_ages_are_forecast_once_their_one_age_is_named():
+    rng = np.random.default_rng(0)
+    pink = pd.DataFrame({"brood_year": range(1981, 2021, 2), "spawners": rng.uniform(1, 4, 20)})
+    pink["returns"] = 3 * pink["spawners"] * rng.lognormal(0, 0.2, 20)
+    with pytest.raises(InputError, match=r"--ages 2.*repro recruits"):
+        stock.forecast(pink)
+    run = stock.forecast(pink, ages=["2"]).run
+    assert (run.year, run.total) == (2023, stock.forecast(pink.rename(columns={"returns": "2"})).run.total)
 
 
 def test_multistock_with_the_five_required_columns_agrees_with_statsmodels():

@@ -1,7 +1,8 @@
-"""The four commands: their JSON, their reports, and their manner with bad input."""
+"""The commands: their JSON, their reports, and their manner with bad input."""
 
 import csv
 import json
+import warnings
 from html.parser import HTMLParser
 
 import pandas as pd
@@ -15,6 +16,7 @@ EXAMPLES = stock.EXAMPLES
 COMMANDS = {
     "ricker": [EXAMPLES / "cpue.csv", "--life-table", EXAMPLES / "life-table.csv"],
     "forecast": [EXAMPLES / "brood-table.csv"],
+    "recruits": [EXAMPLES / "brood-table.csv"],
     "multistock": [EXAMPLES / "panel.csv", "--yearly-from", 2000, "--step-from", 2000],
 }
 
@@ -57,10 +59,27 @@ def test_ricker(tmp_path):
 
 
 def test_forecast(tmp_path):
-    printed, ages = reported(tmp_path, "forecast", "forecast-by-age", figures=2)
+    printed, ages = reported(tmp_path, "forecast", "forecast-by-age", figures=4)
     assert printed["year"] == 2025
     assert printed["lower"] < printed["total"] < printed["upper"]
     assert sum(age["estimate"] for age in printed["ages"]) == pytest.approx(ages.loc["Total", "Forecast"])
+
+
+def test_recruits(tmp_path):
+    printed, estimates = reported(tmp_path, "recruits", "estimates", figures=2)
+    for key, column in {"log_alpha": "ln α", "beta": "β", "smsy": "Smsy", "sgen": "Sgen"}.items():
+        assert [printed[key], *printed["intervals"][key]] == pytest.approx(estimates[column].tolist())
+    assert (printed["bias_corrected"], printed["n"]) == (False, 34)
+
+
+def test_recruits_flags_reach_the_fit():
+    flags = "--years 1990-2010 --bias-correct --confidence 0.8 --age 5 --spawner-cv 0.3 --seed 2"
+    first = pd.read_csv(EXAMPLES / "panel.csv", comment="#")["stock"][0]
+    printed = printed_json("recruits", EXAMPLES / "panel.csv", *flags.split(), "--stock", first)
+    options = {"years": (1990, 2010), "bias_correct": True, "confidence": 0.8, "age": 5, "spawner_cv": 0.3}
+    with warnings.catch_warnings(action="ignore"):
+        expected = stock.recruits(EXAMPLES / "panel.csv", stock=first, seed=2, **options)
+    assert printed["bias"]["smsy"]["upper"] == expected.bias.loc["smsy", "upper"]
 
 
 def test_multistock(tmp_path):
@@ -72,11 +91,12 @@ def test_multistock(tmp_path):
 
 def test_forecast_flags_reach_the_forecast():
     flags = ["--year", 2005, "--ages", "4_2, 1.3", "--confidence", 0.5, "--min-years", 12]
-    printed = printed_json("forecast", *COMMANDS["forecast"], *flags)
-    expected = stock.forecast(
-        EXAMPLES / "brood-table.csv", year=2005, ages=["1.2", "1.3"], confidence=0.5, min_years=12
-    )
-    assert (printed["year"], printed["upper"]) == (2005, expected.run.upper)
+    printed = printed_json("forecast", *COMMANDS["forecast"], *flags, "--rule", 1982, "--goal", 9e5)
+    options = {"year": 2005, "ages": ["1.2", "1.3"], "confidence": 0.5, "min_years": 12, "rule": "1982"}
+    with warnings.catch_warnings(action="ignore"):
+        expected = stock.forecast(EXAMPLES / "brood-table.csv", **options).run
+    assert (printed["year"], printed["upper"], printed["rule"]) == (2005, expected.upper, "1982")
+    assert printed["chance_of_goal"] == expected.chance_of_at_least(9e5)
 
 
 def test_a_european_spreadsheet_with_its_own_headings_gives_the_same_json(tmp_path):
@@ -107,6 +127,10 @@ def test_bad_input_gives_one_message_and_writes_nothing(tmp_path, command, conte
         ("forecast", ["--confidence", 80], "between 0 and 1"),
         ("forecast", ["--year", 2040], "No method can forecast"),
         ("forecast", ["--column", "year"], "ROLE=NAME"),
+        ("forecast", ["--goal", "nan"], "escapement goal"),
+        ("recruits", ["--years", "2015-2018"], "Too few broods"),
+        ("recruits", ["--age", 0], "age at return"),
+        ("recruits", ["--spawner-cv", -1], "CV"),
         ("ricker", ["--column", "cpu=x"], "Did you mean 'cpue'"),
         ("ricker", ["--out", EXAMPLES / "cpue.csv"], "is a file"),
         ("multistock", ["--impacted-region", "Upriwer"], "Did you mean 'Upriver'"),

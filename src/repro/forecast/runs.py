@@ -101,10 +101,10 @@ def forecast_run(
     median of its last five returns. Every earlier year is hindcast exactly as the table cut before it would
     be forecast, choice of ages and weights included.
 
-    - `rule="drift"`: regressions of ln(return) on ln(siblings), ln(spawners), both and neither,
+    - `rule="drift"`, the default: regressions of ln(return) on ln(siblings), ln(spawners), both and neither,
       with an intercept that drifts; the plain sibling regression; and the last run. They are averaged with
       weights 1 / mean squared log error of their last 10 forecasts.
-    - `rule="1982"`, the default: the spawner method and the sibling method with the
+    - `rule="1982"`, the default if `methods` are named: the spawner method and the sibling method with the
       least RVF so far are averaged with weights 1/RVF. An age that neither can forecast gets the naive one.
 
     Under both, an escapement above the fitted range is taken as the largest, one below it gives no more fish
@@ -155,6 +155,8 @@ def forecast_run(
     totals = add_ages(rows, table.runs[labels], major, confidence, LIMIT_YEARS if rule == "drift" else None)
     run = next(row for row in totals if row["method"] == "combined" and row["run_year"] == year)
     hindcasts = pd.DataFrame(rows + totals, columns=COLUMNS)
+    if year >= table.next_run_year:  # a zero there stands for fish still to come
+        hindcasts.loc[hindcasts["run_year"] == year, "observed"] = np.nan
     scored = (hindcasts["run_year"] < year) & hindcasts["age"].isin([*major[year], "total"])
     counted = past.dropna(subset=major[year])
     counted = counted if counted.sum().sum() > 0 else past
@@ -191,7 +193,7 @@ def default_year(table: BroodTable) -> int:
 
 def _chosen_rule(rule: str | None, methods: Sequence[str] | None) -> str:
     if rule is None:
-        return "1982"
+        return "drift" if methods is None else "1982"
     if (rule := str(rule)) not in RULES:
         raise unknown_name("rule", rule, RULES)
     if rule == "drift" and methods is not None:

@@ -14,13 +14,14 @@ __all__: list[str] = []
 
 MOST_LABELLED_POINTS = 25
 LONGEST_BAR = 3.0
+RECENT_BROODS = 10
 
 
-def _count_axis(axis: Axis, label: str, largest: float) -> None:
-    unit, name = (
-        (1e6, "millions") if largest >= 1.5e6 else (1e3, "thousands") if largest >= 1e4 else (1.0, "fish")
+def count_axis(axis: Axis, label: str, largest: float, unit: str = "fish") -> None:
+    size, name = (
+        (1e6, "millions") if largest >= 1.5e6 else (1e3, "thousands") if largest >= 1e4 else (1.0, unit)
     )
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / unit:,g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / size:,g}"))
     axis.set_label_text(f"{label} ({name})")
 
 
@@ -29,7 +30,7 @@ def _say_empty(ax: Axes, reason: str) -> None:
     ax.set_axis_off()
 
 
-def _scatter_broods(ax: Axes, x: pd.Series, y: pd.Series) -> None:
+def scatter_broods(ax: Axes, x: pd.Series, y: pd.Series) -> None:
     """Points, each named by its brood year unless that would cover another name."""
     ax.plot(x, y, "o", color=BLUE, clip_on=False, zorder=3)
     if len(x) > MOST_LABELLED_POINTS:
@@ -50,7 +51,7 @@ def plot_spawner_recruit(ax: Axes, table: BroodTable, *, confidence: float = 0.8
     if pairs.empty:
         return _say_empty(ax, "No complete brood has an escapement")
     spawners, recruits = pairs["spawners"], pairs["recruits"]
-    _scatter_broods(ax, spawners, recruits)
+    scatter_broods(ax, spawners, recruits)
     grid = np.linspace(spawners.min(), spawners.max(), 100)
     try:
         curve = fit_spawner_recruit(spawners, recruits).predict(grid)
@@ -63,8 +64,8 @@ def plot_spawner_recruit(ax: Axes, table: BroodTable, *, confidence: float = 0.8
     right = 1.06 * spawners.max()
     ax.plot([0, right], [0, right], "--", color=GREY, label="Replacement")
     ax.set(xlim=(0, right), ylim=(0, 1.1 * recruits.max()))
-    _count_axis(ax.xaxis, "Escapement", right)
-    _count_axis(ax.yaxis, "Total return", recruits.max())
+    count_axis(ax.xaxis, "Escapement", right)
+    count_axis(ax.yaxis, "Total return", recruits.max())
     ax.legend(loc="best")
     return None
 
@@ -77,15 +78,15 @@ def plot_siblings(ax: Axes, table: BroodTable, age: str) -> None:
     if pairs.empty or not pairs[sibling].any():
         return _say_empty(ax, f"No sibling counts for age {label}")
     younger, older = pairs[sibling], pairs[label]
-    _scatter_broods(ax, younger, older)
+    scatter_broods(ax, younger, older)
     ends = np.array([0, younger.max()])
     if len(pairs) > 2 and younger.nunique() > 1:
         line = fit_sibling_regression(younger, older).predict(ends).estimate
         ax.plot(ends, line, color=VERMILION, label="Regression")
     ax.plot(ends, ends * older[younger > 0].sum() / younger.sum(), "--", color=GREY, label="Ratio of means")
     ax.set(xlim=(0, 1.1 * ends[1]), ylim=(0, 1.15 * older.max() or 1))
-    _count_axis(ax.xaxis, f"Age {sibling}", ends[1])
-    _count_axis(ax.yaxis, f"Age {label}", older.max())
+    count_axis(ax.xaxis, f"Age {sibling}", ends[1])
+    count_axis(ax.yaxis, f"Age {label}", older.max())
     ax.legend(loc="best")
     return None
 
@@ -108,18 +109,41 @@ def plot_runs(ax: Axes, runs: pd.DataFrame, confidence: float) -> None:
     ax.plot(years, runs["observed"], "x", color=BLACK, markeredgewidth=1.4, markersize=5, label="Observed")
     ax.set(xlabel="Run year", ylim=(0, top or 1), xlim=(years.min() - 1, years.max() + 1))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    _count_axis(ax.yaxis, "Run", top)
+    count_axis(ax.yaxis, "Run", top)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.2)
 
 
 def plot_run_forecast(ax: Axes, forecast: RunForecast) -> None:
     """The combined forecast of every hindcast run, ending with the one that was asked for."""
-    rows = forecast.hindcasts
-    totals = rows[(rows["age"] == "total") & (rows["method"] == "combined")].set_index("run_year")
     ax.plot(
         forecast.year, forecast.total, "D", color=VERMILION, zorder=4, label=f"Forecast for {forecast.year}"
     )
-    plot_runs(ax, totals, forecast.confidence)
+    plot_runs(ax, forecast.record, forecast.confidence)
+
+
+def plot_predictor(
+    ax: Axes, predictor: pd.Series, returns: pd.Series, forecast: pd.Series, what: str
+) -> None:
+    """Past returns of one age against a predictor, both by brood year, and the forecast at this year's value.
+
+    `forecast` is a row of `RunForecast.ages`.
+    """
+    brood, age = forecast["brood_year"], forecast["age"]
+    pairs = pd.DataFrame({"x": predictor, "y": returns}).loc[: brood - 1].dropna()
+    recent = pairs.tail(RECENT_BROODS)
+    ax.plot(pairs["x"], pairs["y"], "o", color=GREY, mfc="none", clip_on=False, label="Earlier broods")
+    ax.plot(recent["x"], recent["y"], "o", color=BLUE, clip_on=False, label=f"Last {RECENT_BROODS} broods")
+    if np.isnan(now := predictor.get(brood, np.nan)):
+        ax.set_title(f"No count for brood year {brood}")
+    else:
+        ax.vlines(now, forecast["lower"], forecast["upper"], VERMILION, lw=1.2)
+        ax.plot(now, forecast["estimate"], "D", color=VERMILION, clip_on=False, label="Forecast, with limits")
+    right, highest = np.nanmax([*pairs["x"], now, 0]), max([*pairs["y"], forecast["estimate"]])
+    top = max(highest, min(forecast["upper"], 2 * highest))
+    ax.set(xlim=(0, 1.06 * right or 1), ylim=(0, 1.06 * top or 1))
+    ax.locator_params(nbins=4)
+    count_axis(ax.xaxis, what, right)
+    count_axis(ax.yaxis, f"Age {age}", top)
 
 
 def plot_ranking(ax: Axes, ranking: pd.DataFrame, age: str = "total") -> None:

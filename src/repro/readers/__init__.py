@@ -11,6 +11,7 @@ from repro.readers.deck import read_deck, write_deck
 from repro.readers.matrices import read_runs
 from repro.readers.panel import read_panel
 from repro.readers.source import TableFile
+from repro.readers.text import text_encoding
 from repro.srval.deck import Deck
 
 __all__ = [
@@ -23,5 +24,6 @@ __all__ = [
     "read_life_table",
     "read_panel",
     "read_runs",
+    "text_encoding",
     "write_deck",
 ]

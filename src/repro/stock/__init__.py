@@ -10,16 +10,19 @@ from repro.stock.assessment import VpaAnalysis, vpa
 from repro.stock.brood import ForecastAnalysis, forecast
 from repro.stock.cpue import RickerAnalysis, ricker
 from repro.stock.panel import MultistockAnalysis, multistock
+from repro.stock.recruitment import RecruitsAnalysis, recruits
 
 __all__ = [
     "EXAMPLES",
     "Analysis",
     "ForecastAnalysis",
     "MultistockAnalysis",
+    "RecruitsAnalysis",
     "RickerAnalysis",
     "VpaAnalysis",
     "forecast",
     "multistock",
+    "recruits",
     "ricker",
     "vpa",
 ]

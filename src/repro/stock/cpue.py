@@ -11,8 +11,10 @@ from repro.errors import InputError, held_warnings, unknown_name, warn
 from repro.exhibits import Exhibit
 from repro.phrases import counted, listed
 from repro.readers import read_cpue, read_life_table
+from repro.readers.recruits import pointer_to_recruits
 from repro.readers.source import Source, source_name
 from repro.ricker import (
+    LifeHistory,
     Method,
     Plausibility,
     RickerModel,
@@ -22,6 +24,7 @@ from repro.ricker import (
     standard_methods,
     striped_bass,
 )
+from repro.ricker.indices import LAG_METHODS
 from repro.stock.analysis import Analysis, errors_naming, plain_table
 
 __all__ = ["RickerAnalysis", "ricker"]
@@ -42,7 +45,7 @@ class RickerAnalysis(Analysis):
     - `methods`: the `repro.ricker.Method`s that the series was long enough for.
     - `fits`: a row for each: `name`, `n`, `alpha`, `beta`, `r2`, `beta_p`; the same with flow, as
       `flow_alpha` and so on; and `plausible_low` and `plausible_high`, the ends of the true alphas that are
-      not rejected at 5%.
+      not rejected at 5%; and `suits_life`, false for a method with a lag at which your fish do not spawn.
     - `plausibility`: the `repro.ricker.Plausibility` behind those two columns.
     - `life_table_assumed`: whether the Hudson's striped bass stood in for a life table.
     - `noise`: where the simulated stocks have their noise.
@@ -69,24 +72,33 @@ class RickerAnalysis(Analysis):
         }
 
     def _findings(self) -> list[str]:
-        years, alpha, tried = self.series.index, self.fits["alpha"], self.plausibility.alphas
+        years, alpha, tried = self.series.index, self._suitable["alpha"], self.plausibility.alphas
         life = (
             "the Hudson striped bass life table (assumed)" if self.life_table_assumed else "your life table"
         )
         estimates = " to ".join(dict.fromkeys(f"{end:.3g}" for end in (alpha.min(), alpha.max())))
         return [
             f"CPUE of {years[0]}-{years[-1]}: alpha is estimated at {estimates} by "
-            f"{counted(len(alpha), 'method')}. {self._verdict()}",
+            f"{counted(len(alpha), 'method')}. {self._verdict()}{self._set_aside()}",
             f"The test simulates stocks with a true alpha of {tried[0]:g} to {tried[-1]:g}, {life} and "
             f"enough noise in {NOISE[self.noise]} to match this series' CV of {self.plausibility.cv:.2f}. A "
             f"true alpha is plausible when your estimate lies in the central {LEVEL:.0%} of "
             f"theirs.{self._caveat()}",
         ]
 
+    @property
+    def _suitable(self) -> pd.DataFrame:
+        return self.fits[self.fits["suits_life"]] if "suits_life" in self.fits else self.fits
+
+    def _set_aside(self) -> str:
+        if (others := self.fits.index.difference(self._suitable.index)).empty:
+            return ""
+        return f" Not counted, for a lag at which your fish do not spawn: method {listed(others, 12)}."
+
     def _verdict(self) -> str:
         tried = self.plausibility.alphas
-        accepting = (self.plausibility.p_value > 1 - LEVEL).sum(axis=1)
-        kept = tried[accepting > len(self.methods) / 2]
+        accepting = self.plausibility.p_value[:, self.fits.index.isin(self._suitable.index)] > 1 - LEVEL
+        kept = tried[accepting.mean(axis=1) > 0.5]
         if not kept.size:
             return "No true alpha is plausible to most methods: the series does not behave like this model."
         ends = np.unique(kept[[0, -1]])
@@ -115,7 +127,7 @@ class RickerAnalysis(Analysis):
         )
 
     def _short_table(self) -> str:
-        fits, highest = self.fits.reset_index(), self.plausibility.alphas[-1]
+        fits, highest = self._suitable.reset_index(), self.plausibility.alphas[-1]
         columns = [
             "method",
             "name",
@@ -164,7 +176,10 @@ def ricker(
         raise unknown_name("source of noise", noise, NOISE)
     name = source_name(source)
     with held_warnings(reissue=True) as warned:
-        series = read_cpue(source, years=years)
+        try:
+            series = read_cpue(source, years=years)
+        except InputError as error:
+            raise InputError(f"{error}{pointer_to_recruits(source)}") from None
         life = None if life_table is None else read_life_table(life_table)
         if life is None:
             warn(
@@ -178,7 +193,11 @@ def ricker(
             )
         with errors_naming(name):
             methods = _stable(_possible(standard_methods(life), series["cpue"]), series["cpue"])
-            fits = _fits(series, methods)
+            fits = _fits(series, methods).assign(suits_life=[_suits(method, life) for method in methods])
+            if not fits["suits_life"].any():
+                raise InputError(
+                    "The series is too short for any method that suits the life table. Give more years."
+                )
             model = RickerModel(life or striped_bass(), 1.0)
             plausibility = plausible_alphas(series["cpue"], methods, model=model, vary=noise, seed=seed)
         interval = plausibility.interval(LEVEL)
@@ -198,6 +217,15 @@ def ricker(
         life_table_assumed=life is None,
         noise=noise,
     )
+
+
+def _suits(method: Method, life: LifeHistory | None) -> bool:
+    """Whether parents can be as old as the method's lags. The matrix methods follow the life table."""
+    if life is None or method not in LAG_METHODS:
+        return True
+    lags = [lag for lag, _ in method.recruits]
+    spawning_ages = np.flatnonzero(life.egg_shares) + 1
+    return bool(np.isin(lags if len(method.parents) == 1 else lags[:1], spawning_ages).all())
 
 
 def _possible(methods: tuple[Method, ...], cpue: pd.Series) -> tuple[Method, ...]:

@@ -46,6 +46,7 @@ def exhibits(
     level: float,
 ) -> Iterator[Exhibit]:
     fits = fits.rename_axis("Method")
+    unsuited = "" if "suits_life" not in fits else ", ".join(fits.index[~fits["suits_life"]])
 
     def draw_each_method(sheet: Sheet, *, test: bool) -> None:
         count = len(methods)
@@ -80,6 +81,9 @@ def exhibits(
         "Least-squares fits of ln(R/P) = ln α − βP, with recruits R and parents P made from the CPUE.",
         fits[list(_FIT_COLUMNS)].rename(columns=_FIT_COLUMNS),
         digits=_DIGITS,
+        notes=[f"Disregard method {unsuited}: your fish do not spawn at all of the lags."]
+        if unsuited
+        else [],
     )
     if "flow_alpha" in fits:
         yield Table(

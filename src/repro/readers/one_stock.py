@@ -1,0 +1,55 @@
+"""The rows of one stock, from a table that may hold several."""
+
+from repro.errors import InputError, warn
+from repro.phrases import listed, quoted
+from repro.readers import numerals
+from repro.readers.rows import cell_text
+from repro.readers.table import RawTable
+
+__all__: list[str] = []
+
+STOCK_HEADINGS = ("stock name", "population", "pop", "river", "system", "cu name", "cu", "conservation unit")
+MOST_LISTED = 40
+
+
+def keep_one_stock(table: RawTable, key: int, column: int | None, stock: str | None) -> None:
+    """Keep the rows of `stock` that have a year in the `key` column. A blank name repeats the one above."""
+    table.drop_notes(key)
+    if column is not None:
+        _choose(table, key, column, stock)
+    elif stock is not None:
+        raise InputError(
+            f"{table.name} has no column of stock names, so {quoted(stock)} cannot be chosen. Leave out "
+            "--stock, or point to the column with --column stock=NAME."
+        )
+    dated = [not numerals.is_missing(cell) for cell in table.cells(key)]
+    if dated.count(False) <= max(1, len(dated) // 10):  # more than strays: reading the years refuses them
+        table.keep(dated, "without a year")
+
+
+def _choose(table: RawTable, key: int, column: int, stock: str | None) -> None:
+    names, name = [], ""
+    for cell in table.cells(column):
+        name = name if numerals.is_missing(cell) else " ".join(cell_text(cell).split())
+        names.append(name)
+    spellings = {name.casefold(): name for name in reversed(names) if name}
+    choices = listed(map(quoted, sorted(spellings.values())), MOST_LISTED)
+    if stock is not None:
+        wanted = " ".join(str(stock).split()).casefold()
+        if wanted not in spellings:
+            raise InputError(
+                f"{table.name} has no stock {quoted(stock)}. Give --stock with one of: {choices}."
+            )
+        table.rows = [row for row, name in zip(table.rows, names, strict=True) if name.casefold() == wanted]
+        return
+    years = table.cells(key)
+    # Names that never share a year are one series whose name changed.
+    if len(spellings) > 1 and len({*zip(years, map(str.casefold, names), strict=True)}) > len({*years}):
+        raise InputError(
+            f"{table.name} holds {len(spellings)} stocks. Choose one with --stock NAME: {choices}."
+        )
+    if len(spellings) > 1:
+        warn(
+            f"{table.name}: took {choices} as one stock, since they share no year. For one, give --stock "
+            "NAME."
+        )
