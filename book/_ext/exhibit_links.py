@@ -57,8 +57,7 @@ def _prepare_folder(app: Sphinx) -> None:
     shutil.copyfile(STYLESHEET, static / STYLESHEET.name)
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def setup(app: Sphinx) -> None:
     app.add_transform(LinkExhibits)
     app.add_css_file(STYLESHEET.name)
     app.connect("builder-inited", _prepare_folder)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -115,7 +115,6 @@ class PackageVersions(_Generated):
         return self.parsed("\n".join(["| Package | Version |", "|---|---|", python, *rows]))
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def setup(app: Sphinx) -> None:
     app.add_directive("package-reference", PackageReference)
     app.add_directive("package-versions", PackageVersions)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -46,7 +46,6 @@ def _offer_executed_notebooks(app: Sphinx, error: Exception | None) -> None:
             shutil.copyfile(executed / f"{page}.ipynb", offered / f"{page}.ipynb")
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def setup(app: Sphinx) -> None:
     app.connect("config-inited", _set_repository, priority=100)
     app.connect("build-finished", _offer_executed_notebooks)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}

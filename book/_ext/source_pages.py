@@ -21,6 +21,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from repro.paths import PACKAGE
+from repro.workers import pool
 
 _FOLDER = "_code"
 _MADE_BY = re.compile(r'<code class="made-by">([^<]+)</code>')
@@ -28,6 +29,7 @@ _DISPATCHERS = ("repro.exhibits.", "repro.presentation.chapter.")
 
 Place = tuple[str, str]  # a module, and a name defined in it
 logger = logging.getLogger(__name__)
+_linked: set[str] = set()  # every build reads every page, in this process
 
 
 def _bound_in(function: ast.FunctionDef) -> Iterator[str]:
@@ -109,6 +111,7 @@ def link_to_source(page: str, dotted: str) -> str:
     if place is None or dotted.startswith(_DISPATCHERS):
         logger.warning(f"no source of its own for {dotted}; an exhibit names one in made_by", location=page)
         return ""
+    _linked.add(place[0])
     return f"{'../' * page.count('/')}{_FOLDER}/{_address(place)}"
 
 
@@ -168,28 +171,33 @@ def _link_exhibits(app: Sphinx, doctree: nodes.document) -> None:
             node[:] = [nodes.Text(html)]
 
 
-def _write_pages(app: Sphinx, error: Exception | None) -> None:
-    """Write the modules that the book links to, and those that they link to in turn."""
-    if error:
-        return
-    folder = Path(app.outdir) / _FOLDER
+def _write_pages(folder: Path, names: set[str], home: str, book: str) -> None:
+    """Write these modules, and those that they link to in turn."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     (folder / "colours.css").write_text(_colours(), encoding="utf-8")
-    link = re.compile(rf'href="(?:[./]*{_FOLDER}/)?(repro[\w.]*)\.html')
-    pages = (Path(app.outdir) / f"{page}.html" for page in app.env.found_docs)
-    waiting = {
-        name for page in pages if page.exists() for name in link.findall(page.read_text(encoding="utf-8"))
-    }
-    while waiting:
-        name = waiting.pop()
+    while names:
+        name = names.pop()
         if not (folder / f"{name}.html").exists() and (module := _module(name)):
-            html = _page(name, module, app.config.root_doc, app.config.html_title)
+            html = _page(name, module, home, book)
             (folder / f"{name}.html").write_text(html, encoding="utf-8")
-            waiting.update(link.findall(html))
+            names.update(re.findall(r'<a href="(repro[\w.]*)\.html', html))
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def _write_beside_the_book(app: Sphinx) -> None:
+    """Sphinx writes its pages on one core, so these take the other."""
+    write = app.builder.write
+
+    def write_both(*arguments: Any) -> None:
+        folder, config = Path(app.outdir) / _FOLDER, app.config
+        with pool(1) as worker:
+            written = worker.submit(_write_pages, folder, _linked, config.root_doc, config.html_title)
+            write(*arguments)
+            written.result()
+
+    app.builder.write = write_both  # type: ignore[method-assign, assignment]
+
+
+def setup(app: Sphinx) -> None:
     app.connect("doctree-read", _link_exhibits)
-    app.connect("build-finished", _write_pages)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
+    app.connect("builder-inited", _write_beside_the_book)

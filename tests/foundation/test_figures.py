@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 from repro.exhibits import Figure, Table
-from repro.presentation.markup import csv_files, embedded_files, linked_to_figure_files, tables_of
+from repro.plots.style import standing_for
+from repro.presentation.markup import csv_files, embedded_files, linked_to_figure_files
 from repro.presentation.render import render
 
 
@@ -51,6 +52,11 @@ def test_the_csv_holds_what_was_plotted(draw, lines):
     assert csv_of(draw).splitlines() == [f"panel,series,mark,{lines[0]}", *lines[1:]]
 
 
+def test_a_bubble_gives_the_value_that_its_area_stands_for():
+    text = csv_of(lambda axes: standing_for([-0.5, -0.6], axes.scatter([1, 2], [3, 4], s=[5, 6])))
+    assert text.splitlines() == ["panel,series,mark,x,y,value", "1,1,point,1,3,-0.5", "1,1,point,2,4,-0.6"]
+
+
 def test_a_band_is_given_by_its_outline():
     band = pd.read_csv(io.StringIO(csv_of(lambda axes: axes.fill_between([1, 2], [3, 4], [5, 6]))))
     assert set(zip(band.x, band.y, strict=True)) == {(1, 3), (2, 4), (1, 5), (2, 6)}
@@ -78,12 +84,10 @@ def test_a_drawing_that_fails_leaves_the_garbage_collector_on():
     assert gc.isenabled()
 
 
-def test_the_files_of_tables_and_figures_are_kept_apart(tmp_path):
+def test_the_files_of_tables_and_figures_are_kept_apart():
     html = render(Table("Table 1", "", pd.DataFrame({"a": [1]}))).html + html_of(lambda sheet: None)
     paths = ["tables/table-1.csv", "figures/figure-1.plotted.csv"]
     assert list(csv_files(html)) == paths
     linked = linked_to_figure_files(html)
     assert list(csv_files(linked)) == paths[:1]
     assert f'href="{paths[1]}"' in linked
-    (tmp_path / "page.html").write_text(linked, encoding="utf-8")
-    assert tables_of(tmp_path / "page.html") == paths

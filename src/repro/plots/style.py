@@ -3,6 +3,7 @@
 from typing import Any
 
 from cycler import cycler
+from numpy.typing import ArrayLike
 
 BLUE = "#0072B2"
 VERMILION = "#D55E00"
@@ -32,3 +33,8 @@ RC: dict[Any, Any] = {
     "lines.markersize": 4,
     "text.hinting": "none",  # quicker, and the browser rescales the picture anyway
 }
+
+
+def standing_for(values: ArrayLike, bubbles: Any) -> None:
+    """Attach to a scatter the values that its sizes stand for. The figure's CSV then gives those."""
+    bubbles.stands_for = values

@@ -11,7 +11,6 @@ from repro.exhibits import Exhibit
 
 STYLESHEET = Path(__file__).with_name("exhibit.css")
 OPENING = re.compile(r'<figure class="exhibit" id="([^"]+)" data-label="([^"]*)"')
-_DOWNLOAD = re.compile(r'download="([a-z0-9-]+(?:\.plotted)?\.csv)"')
 _EMBEDDED = re.compile(r'"(data:[a-z/]+;base64,([^"]*))" (?:download|data-file)="([a-z0-9.-]+)"')
 PLOTTED = ".plotted.csv"  # ends the name of a figure's CSV; no table's name has a second dot
 
@@ -49,12 +48,6 @@ def linked_to_figure_files(html: str) -> str:
         lambda file: file[0].replace(file[1], _csv_path(file[3])) if file[3].endswith(PLOTTED) else file[0],
         html,
     )
-
-
-def tables_of(page: Path) -> list[str]:
-    """The CSV files that an earlier run wrote with `page`. Left by the next, they would pass for new."""
-    html = page.read_text(encoding="utf-8", errors="replace") if page.is_file() else ""
-    return [_csv_path(name) for name in _DOWNLOAD.findall(html)]
 
 
 def framed(exhibit: Exhibit, anchor: str, body: str, footer: list[str], after: str = "") -> str:

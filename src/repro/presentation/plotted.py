@@ -20,7 +20,7 @@ from repro.presentation.text import csv_text
 
 # A kind of mark, and its values under some of the names in _COLUMNS.
 Marks = tuple[str, dict[str, Any]]
-_COLUMNS = ("x", "y", "x_end", "y_end", "size", "colour", "x_name", "y_name")
+_COLUMNS = ("x", "y", "x_end", "y_end", "value", "size", "colour", "x_name", "y_name")
 
 
 def _columns(*values: Any) -> dict[str, Any]:
@@ -39,7 +39,9 @@ def _of_collection(collection: Collection) -> Iterator[Marks]:
     colours = collection.get_array()
     if isinstance(collection, PathCollection):
         columns = _points(collection.get_offsets())
-        if len(sizes := collection.get_sizes()) == len(columns["x"]) > 1:
+        if hasattr(collection, "stands_for"):  # see plots.style.standing_for
+            columns["value"] = collection.stands_for
+        elif len(sizes := collection.get_sizes()) == len(columns["x"]) > 1:
             columns["size"] = sizes
         yield "point", columns if colours is None else columns | {"colour": colours}
     elif isinstance(collection, QuadMesh):

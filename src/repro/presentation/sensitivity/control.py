@@ -21,13 +21,16 @@ def _finding(survey: Survey, position: Position, finding: Finding) -> str:
     outcome, has_turned = position.outcome(finding.id), survey.turns(position, finding.id)
     state = f"{_SIGNS[outcome.holds]} {'now ' * has_turned}{WORDS[outcome.holds]}"
     reading = _reading(finding, outcome).removesuffix(".")
-    parts = [reading and f"{reading[0].upper()}{reading[1:]}.", f"Rule: {finding.rule.removesuffix('.')}."]
-    if finding.caveat:
-        parts.append(f"Caveat: {finding.caveat.removesuffix('.')}.")
+    parts = [f"{reading[0].upper()}{reading[1:]}."] if reading else []
+    parts.append(f"Holds if {finding.rule.removesuffix('.')}.")
+    parts += ["This finding is ours."] * (finding.whose == "ours")
+    statement = (
+        f"{finding.statement.removesuffix('.')} ({finding.caveat})." if finding.caveat else finding.statement
+    )
     return (
         f'<li class="{"turned" * has_turned}" data-finding="{finding.id}">'
-        f'<b class="state {WORDS[outcome.holds].replace(" ", "-")}">{state}</b> {escape(finding.statement)}'
-        f"{' (ours)' * (finding.whose == 'ours')} <small>{escape(' '.join(parts))}</small></li>"
+        f'<b class="state {WORDS[outcome.holds].replace(" ", "-")}">{state}</b> {escape(statement)}'
+        f" <small>{escape(' '.join(parts))}</small></li>"
     )
 
 

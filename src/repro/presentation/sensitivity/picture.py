@@ -131,6 +131,17 @@ def _description(survey: Survey) -> str:
     return " ".join(sentences)
 
 
+def _caveats(survey: Survey) -> list[str]:
+    """What the marks hang on, which the picture has no room for."""
+    numbers = defaultdict(list)
+    for number, finding in enumerate(survey.document.findings, 1):
+        if finding.caveat:
+            numbers[finding.caveat].append(str(number))
+    return [
+        f"{'Nos.' if each[1:] else 'No.'} {', '.join(each)}: {caveat}." for caveat, each in numbers.items()
+    ]
+
+
 def picture(survey: Survey) -> Figure:
     chart = _Chart(survey)
     return Figure(
@@ -140,5 +151,6 @@ def picture(survey: Survey) -> Figure:
         chart.draw,
         alt=_description(survey),
         size=chart.size,
+        notes=_caveats(survey),
         made_by=name_of(Survey.of),
     )
