@@ -116,6 +116,12 @@ def test_a_fit_in_trouble_is_named_first(known_stock):
     assert str(scan).startswith("The scan is not to be relied on. The fit to 2014 sits on a bound")
 
 
+def test_a_change_beyond_the_search_is_named_first(known_stock):
+    known = known_stock(noise=0.05)
+    scan = change_scan(stepped(known.stock, "catchability", 2010, 30), known.model)
+    assert str(scan).startswith("The scan is not to be relied on. The best factor is at the limit")
+
+
 def test_chunks_do_not_change_the_result(known_stock, monkeypatch):
     known = known_stock(noise=0.2)
     whole = change_scan(known.stock, known.model)

@@ -22,6 +22,10 @@ FEWEST_YEARS = 8  # n years have 2^(n - 1) patterns of sign, which must resolve 
 MARGIN = 5.99  # the 95% point of chi-squared on two degrees of freedom, for the input and the onset
 NOTABLE_FACTOR = 2.0
 RESAMPLES_AT_ONCE = 1000
+AT_THE_LIMIT = (
+    "The best factor is at the limit of the search, so no single step explains the misfit. Check the "
+    "model, above all its plus group and F rules."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +40,8 @@ class ChangeScan:
     - `margin`: a candidate whose likelihood ratio is within this of the best cannot be told from it. It is
       5.99, times the factor by which errors shared within a year inflate the evidence.
     - `detectable`: by input, roughly the factor that would be detected half the time, at a typical onset.
-    - `trouble`: that of the fit without a change; None if it is sound.
+    - `trouble`: None, or why the scan is not to be relied on: the fit without a change is in trouble, or the
+      change detected runs to the limit of the search.
     """
 
     input: str
@@ -91,11 +96,7 @@ class ChangeScan:
             lines[1] = "No other input or onset fits as well."
         if self.too_noisy:
             lines.insert(0, "The data are too noisy to tell which input changed.")
-        if np.isclose(abs(np.log(self.factor)), np.log(LARGEST_FACTOR)):
-            lines.append(
-                "That factor is the limit of the search, so one step is a poor account of the misfit."
-            )
-        return [*lines, "Only single, lasting steps in one input were tried."]
+        return [*lines, "Only single, lasting steps were tried, and a fault of the model can pass for one."]
 
     def _on_no_change(self) -> list[str]:
         sizes = ", ".join(
@@ -168,6 +169,8 @@ def change_scan(
         ]
     )
     observed = linear.largest_ratios(np.ones((1, linear.years)))[0]
+    p = float((1 + np.sum(resampled >= observed * (1 - 1e-9))) / (1 + replicates))
+    is_at_limit = p <= LEVEL and np.isclose(abs(points[best, -1]), np.log(LARGEST_FACTOR))
 
     def table(values: np.ndarray) -> pd.DataFrame:
         labels = pd.Index(years, name="onset"), pd.Index(INPUTS, name="input")
@@ -177,12 +180,12 @@ def change_scan(
         input=INPUTS[inputs[best]],
         onset=stock.years[positions[best]],
         factor=float(np.exp(points[best, -1])),
-        p=float((1 + np.sum(resampled >= observed * (1 - 1e-9))) / (1 + replicates)),
+        p=p,
         likelihood_ratios=table(ratios),
         factors=table(np.exp(points[:, -1])),
         margin=MARGIN * linear.inflation(residuals[best]),
         detectable=table(linear.factors_to_reach(np.quantile(resampled, 1 - LEVEL))).median(),
-        trouble=base.trouble,
+        trouble=base.trouble or (AT_THE_LIMIT if is_at_limit else None),
     )
 
 
