@@ -41,6 +41,7 @@ def test_ratios_agree_with_weighted_least_squares(fitter, power, ratio):
     fit, theirs = fitter(X, Y), sm.WLS(Y, X, weights=X**-power).fit()
     assert fit.coefficients[0] == pytest.approx(ratio)
     assert_allclose(fit.standard_errors, theirs.bse)
+    assert [fit.r2, fit.residual_variance, fit.n] == pytest.approx([theirs.rsquared, theirs.scale, 15])
     assert_same_prediction(fit.predict(NEW), theirs.get_prediction(NEW, weights=NEW**-power))
 
 
@@ -66,6 +67,13 @@ def test_normal_ricker_agrees_with_curve_fit():
     fit = forecast.fit_ricker(X, Y, errors="normal")
     assert_allclose(fit.coefficients * [1, 1e6], estimate, rtol=1e-4)
     assert_allclose(fit.standard_errors * [1, 1e6], np.sqrt(np.diag(covariance)), rtol=1e-3)
+    fitted, new = (e * np.exp(estimate[0] + estimate[1] * e / 1e6) for e in (X, NEW))
+    squares, gradient = ((Y - fitted) ** 2).sum(), np.c_[new, new * NEW / 1e6]
+    assert fit.r2 == pytest.approx(1 - squares / (15 * Y.var()))
+    spread = np.sqrt(squares / 13 + np.diag(gradient @ covariance @ gradient.T))
+    assert_allclose(
+        [fit.predict(NEW).estimate, fit.predict(NEW).standard_deviation], [new, spread], rtol=1e-3
+    )
 
 
 def test_ludwig_walters_agrees_with_a_general_optimiser():
@@ -81,6 +89,13 @@ def test_ludwig_walters_agrees_with_a_general_optimiser():
     assert fit.residual_variance == pytest.approx(variance)
     errors = np.sqrt(variance * np.diag(np.linalg.inv(theirs.jac.T @ theirs.jac))[:2])
     assert_allclose(fit.standard_errors * [1, 1e6], errors, rtol=1e-3)
+    (a, b), gradient = theirs.x[:2], np.array([1, 1.1])
+    assert fit.r2 == pytest.approx(
+        1 - ((np.log(Y / X) - a - b * X / 1e6) ** 2).mean() / np.log(Y / X).var(), 1e-4
+    )
+    estimation = gradient @ np.linalg.inv(theirs.jac.T @ theirs.jac)[:2, :2] @ gradient
+    expected = [1.1e6 * np.exp(a + 1.1 * b), variance * (1 + 1.5 + 1.5 * (1 + 1.1 * b) ** 2 + estimation)]
+    assert [fit.predict(1.1e6).estimate, fit.predict(1.1e6).log_variance] == pytest.approx(expected, rel=1e-3)
 
 
 def test_ludwig_walters_without_counting_error_is_the_regression():

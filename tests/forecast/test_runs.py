@@ -135,6 +135,7 @@ def test_naming_methods_chooses_the_1982_rule(make_stock):
     assert forecast_run(table, 2006).rule == "drift"
     result = forecast_run(table, 2006, ages=["1.3"], methods=["regression", "spawner_recruit"])
     past = result.hindcasts.query("age == '1.3' and method in ('regression', 'spawner_recruit')")
+    past = past[past["run_year"] < 2006]
     precision = 1 / ((past["estimate"] - past["observed"]) ** 2).groupby(past["method"]).sum()
     assert result.rule == "1982"
     assert result.ages["weights"][0] == pytest.approx((precision / precision.sum()).to_dict())

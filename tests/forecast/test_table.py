@@ -39,6 +39,11 @@ def test_a_gap_is_missing_and_an_age_that_never_returns_does_not_block_the_total
     assert table.major_ages() == ["4", "5"]
 
 
+def test_a_later_run_does_not_turn_an_earlier_count_into_round_off():
+    counts = [1e4] * 5 + [1e-3, 1e8]
+    assert BroodTable(pd.DataFrame({"4": counts})).returns["4"].tolist() == counts
+
+
 def test_round_off_becomes_zero_with_a_warning():
     with pytest.warns(DataWarning, match="1 of them"):
         table = BroodTable(pd.DataFrame({"4": [1e-6, 1.0, 1e7]}))

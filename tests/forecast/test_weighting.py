@@ -24,8 +24,9 @@ def test_variance_of_an_average_is_the_quadratic_form(correlation):
     weights, sds = np.array([0.2, 0.3, 0.5]), np.array([1.0, 2.0, 4.0])
     covariance = np.outer(sds, sds) * np.where(np.eye(3), 1, correlation)
     average = forecast.weighted_average(
-        [Prediction(1, sd**2, 5) for sd in sds], weights, correlation=correlation
+        [Prediction(sd, sd**2, sd + 5) for sd in sds], weights, correlation=correlation
     )
+    assert (average.estimate, average.degrees_of_freedom) == (pytest.approx(2.8), 6)
     assert average.variance == pytest.approx(weights @ covariance @ weights)
 
 

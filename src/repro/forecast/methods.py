@@ -111,7 +111,9 @@ def _from_spawners(known: Known, age: Age, method: str, min_years: int, bounded:
     usable = (known.escapement > 0) & (recruits > 0)
     n = _enough(usable, min_years)
     recruits_used = np.where(usable, recruits, np.nan)
-    fit = FROM_SPAWNERS[method](known.escapement, recruits_used)
+    fit = known.curves.get(method) or FROM_SPAWNERS[method](known.escapement, recruits_used)
+    if not by_age:
+        known.curves[method] = fit
     if not fit.converged:
         raise InputError("The fit did not converge.")
     fitted = known.escapement[usable]

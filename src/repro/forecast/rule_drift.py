@@ -10,7 +10,7 @@ from .bounds import CAPPED, MOST_RECORD_RUNS, escapements_to_try, outside_range
 from .drift import VARIANCE_RATIOS, fit_drifting
 from .hindcasts import FEWEST_ERRORS, Row
 from .methods import NEVER_RETURNED
-from .prediction import Array, lognormal_variance, t_quantile
+from .prediction import Array, t_quantile
 from .table import BroodTable
 from .weighting import rvf_weights
 
@@ -151,10 +151,10 @@ class _AgeRecord:
             margin = t_quantile(member.degrees[at], confidence) * np.sqrt(variance)
             with np.errstate(over="ignore"):
                 fish = np.exp([mean, mean - margin, mean + margin]) - self.offset
+            # To first order: the lognormal's own variance is all tail when a few zeros widen the log scale.
+            spreads = np.exp(2 * mean) * variance
             fish[fish < 1e-9 * self.offset] = 0.0
-            for t, estimate, lower, upper, spread in zip(
-                at, *fish, lognormal_variance(mean, variance), strict=True
-            ):
+            for t, estimate, lower, upper, spread in zip(at, *fish, spreads, strict=True):
                 flags = list(dict.fromkeys(member.flags.get(t, ())))
                 row = {"run_year": int(self.years[t]), "age": self.label, "method": method}
                 row |= {"estimate": estimate, "variance": spread, "lower": lower, "upper": upper}

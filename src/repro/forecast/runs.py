@@ -172,7 +172,7 @@ def forecast_run(
         hindcasts,
         rank_methods(hindcasts[scored]),
         rule,
-        tuple(f"Age {label}: {flag}" for label in major[year] for flag in latest[label]["flags"]),
+        _warnings([latest[label] for label in major[year]]),
     )
 
 
@@ -215,6 +215,14 @@ def _refusal(table: BroodTable, year: int, what: str, reasons: str) -> InputErro
         f"{min(year, table.next_run_year) - 1}. Choose another year (--year), other ages (--ages) or a "
         "shorter fitting span (--min-years)."
     )
+
+
+def _warnings(rows: list[Row]) -> tuple[str, ...]:
+    ages: dict[str, list[str]] = {}
+    for row in rows:
+        for flag in row["flags"]:
+            ages.setdefault(flag, []).append(row["age"])
+    return tuple(f"Age{'s' * (len(each) > 1)} {', '.join(each)}: {flag}" for flag, each in ages.items())
 
 
 def _by_age(table: BroodTable, rows: list[Row]) -> pd.DataFrame:

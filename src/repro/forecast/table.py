@@ -1,7 +1,7 @@
 """The brood table, and what was known of it before a given run."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +10,12 @@ import pandas as pd
 from repro.errors import DataWarning, InputError, unknown_name
 
 from .ages import Age
+from .fit import Fit
 from .prediction import Array
 
 MOST_BROOD_YEARS = 300
 ROUND_OFF = 1e-9
+FIRST_RUNS = 5
 MAJOR_SHARE = 0.01
 ALL_AGES = "all"
 
@@ -30,6 +32,7 @@ class Known:
     totals: Array
     largest_run: float
     cycle: int
+    curves: dict[str, Fit] = field(default_factory=dict)  # of the whole brood, which all ages share
 
     def at_age(self, age: Age) -> Array:
         return self.counts[:, self.ages.index(age)]
@@ -62,7 +65,7 @@ class BroodTable:
       the sum of the columns. A given total counts as known once the oldest column has returned.
 
     Run reconstructions leave values such as 1e-6 where they mean no fish, and these would swamp a ratio or a
-    logarithm. A return below a billionth of the largest is taken as zero, with a warning.
+    logarithm. A return below a billionth of the largest so far is taken as zero, with a warning.
 
     Examples
     --------
@@ -83,7 +86,7 @@ class BroodTable:
         self._ages = _distinct_ages(list(counts.columns))
         if not counts.notna().to_numpy().any():
             raise InputError("The brood table holds no returns.")
-        counts = _without_round_off(counts)
+        counts = _without_round_off(counts, [age.total for age in self._ages.values()])
         spawners, given_totals = (
             None if series is None else _checked(pd.Series(series).to_frame(name), name)[name]
             for series, name in ((escapement, "escapement"), (totals, "totals"))
@@ -218,8 +221,13 @@ class BroodTable:
         return f"BroodTable({years[0]}-{years[-1]}, ages {', '.join(self._ages)}, {spawners} escapement)"
 
 
-def _without_round_off(counts: pd.DataFrame) -> pd.DataFrame:
-    tiny = (counts > 0) & (counts < ROUND_OFF * counts.max().max())
+def _without_round_off(counts: pd.DataFrame, ages: list[int]) -> pd.DataFrame:
+    """Only the first few runs are judged by later ones, so that a table cut short reads the same."""
+    run_years = counts.index.to_numpy()[:, None] + ages
+    largest = pd.Series(counts.to_numpy().ravel()).groupby(run_years.ravel()).max().dropna().cummax()
+    largest = largest.clip(lower=largest.iloc[:FIRST_RUNS].max())
+    scale = largest.reindex(run_years.ravel()).to_numpy().reshape(counts.shape)
+    tiny = (counts > 0) & (counts < ROUND_OFF * scale)
     if how_many := tiny.sum().sum():
         message = f"Returns below a billionth of the largest were taken as zero: {how_many} of them."
         warnings.warn(message, DataWarning, stacklevel=3)

@@ -26,6 +26,12 @@ def read_recruits(
 ) -> tuple[pd.DataFrame, dict[int, float] | None]:
     """`spawners` and `recruits` by consecutive brood year, and a brood table's share of each total age."""
     table = read_table(source, ROLES, is_value=lambda heading: age_label(heading) is not None)
+    return pairs_of(table, stock, age_notation)
+
+
+def pairs_of(
+    table: RawTable, stock: str | None, age_notation: str | None
+) -> tuple[pd.DataFrame, dict[int, float] | None]:
     if brood.has_ages(table):
         broods, _ = brood.broods_of(table, stock, age_notation)
         pairs, shares = _of_broods(table.name, broods)

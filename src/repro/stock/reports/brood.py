@@ -76,7 +76,7 @@ def exhibits(table: BroodTable, run: RunForecast, goal: float | None) -> Iterato
         totals = run.ranking[is_total].set_index("method")
         yield Table(
             "Ranking",
-            "Hindcasts of the total run by each method that can forecast every age.",
+            "Hindcasts of the total run by each method that can forecast every major age.",
             _scores(totals).rename_axis("Method"),
             digits=_DIGITS,
             notes=[_SCORES_NOTE],
@@ -122,7 +122,7 @@ def _goal(run: RunForecast, goal: float) -> Table:
         pd.DataFrame({"Run needed": needed, "Chance": needed.map(run.chance_of_at_least)}).rename_axis(
             "Harvest (% of the run)"
         ),
-        digits={"Chance": ".0%"},
+        digits={"Chance": ".1%"},
         notes=[
             "The chances take future errors to be like past ones, and every fish that is not caught to spawn."
         ],

@@ -41,8 +41,8 @@ def exhibits(curve: Recruitment, bias: pd.DataFrame | None, simulated: str) -> I
     )
     yield Figure(
         "Residuals",
-        "How far each brood's ln(R/S) lay above or below the curve. Runs of one sign, or a slope, mean that "
-        "productivity has changed.",
+        "How far each brood's ln(R/S) lay above or below the curve. Runs of one sign, or a slope, suggest "
+        "that productivity has changed.",
         lambda sheet: plot_residuals(sheet.subplots(), curve),
         alt="Residuals as bars against brood year, with their trend.",
         size=(7, 2.8),
