@@ -5,7 +5,8 @@ import pytest
 
 from repro import vpa
 from repro.documents import herring
-from repro.documents.herring import design, known_faults, output, recovery
+from repro.documents.herring import design, output, recovery, simulated
+from repro.documents.herring.assessment import peel_errors
 from repro.exhibits import Figure
 from repro.printed import Printed
 
@@ -52,40 +53,77 @@ def test_the_recovered_indices_round_to_the_printed_ones():
     assert recovery.empty_intervals("us-fall", 10 / 12) == 13
 
 
-def test_the_recovered_weights_and_maturity_give_back_every_printed_biomass():
-    recovered, printed = recovery.recovered(), Printed("herring")
-    biomass = (recovery.printed_population().numbers * recovered.weight).dropna()
-    for label, ours in (("Biomass", biomass), ("Spawner biomass", biomass * recovered.maturity)):
-        np.testing.assert_allclose(
-            ours, printed.numbers(f"Appendix 2: {label}").iloc[:-1, :10], atol=0.5 + 1e-9
-        )
+def test_the_recovered_weights_give_back_every_printed_biomass():
+    biomass = (recovery.printed_population().numbers * recovery.recovered().weight).dropna()
+    printed = Printed("herring").numbers("Appendix 2: Biomass").iloc[:-1, :10]
+    np.testing.assert_allclose(biomass, printed, atol=0.5 + 1e-9)
 
 
-def test_every_erratum_is_shown_by_its_check():
-    assert all(check(Printed("herring")) for check in herring.DOCUMENT.checks.values())
+def test_no_scored_residual_or_spawner_biomass_enters_the_recovery(monkeypatch):
+    labels = [
+        label for label in herring.DOCUMENT.exhibits if label.endswith(("residuals", "Spawner biomass"))
+    ]
+    scored = [
+        (table.label, *place)
+        for label in labels
+        for table in herring.DOCUMENT.fetch(label)
+        for place in Printed("herring").cells(label)
+        if not any(mark.kind == "input" and mark.covers(*place) for mark in table.marks)
+    ]
+    assert sum(label.endswith("residuals") for label, _, _ in scored) == 2 * 328  # as the page says
+    spoilt = Printed("herring").corrected(dict.fromkeys(scored, "9"))
+    usual = recovery.recovered()
+    monkeypatch.setattr(recovery, "Printed", lambda name: spoilt)
+    again = recovery.recovered.__wrapped__()
+    assert all(again.indices[key].equals(usual.indices[key]) for key in design.SURVEYS)
+    assert again.weight.equals(usual.weight)
+    assert again.maturity.equals(usual.maturity)
 
 
 def test_all_49_figures_can_be_drawn():
-    figures = [exhibit for exhibit in herring.DOCUMENT.exhibits(PAPER) if isinstance(exhibit, Figure)]
+    figures = [exhibit for exhibit in herring.DOCUMENT.printed_exhibits() if isinstance(exhibit, Figure)]
     assert [figure.label for figure in figures if figure.draw] == [f"Figure {n}" for n in range(1, 50)]
     hanging = [
         figure.label[7:] for figure in figures if any("guess: the floor" in note for note in figure.notes)
     ]
-    assert hanging == ["17", "20", "30", "36", "49"]  # as the chapter says
+    assert hanging == ["17", "20", "30", "36", "49"]
 
 
-def test_a_faultless_noise_free_herring_has_no_pattern():
-    simulated = known_faults.simulated_herring(PAPER, "none", 1995)
-    assert [simulated.rho(quantity) for quantity in simulated.retro.quantities] == pytest.approx(
-        [0] * 3, abs=1e-8
-    )
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {},
+        {
+            "last_year_from": (3, 4),
+            "last_year_ratio": 1.5,
+            "oldest_age_from": (6, 9),
+            "oldest_age_ratio": 0.7,
+        },
+    ],
+)
+def test_a_faultless_noise_free_herring_has_no_pattern(rules):
+    case = simulated.simulated_herring(herring.Parameters(**rules), "none", 1995)
+    assert [case.rho(quantity) for quantity in case.retro.quantities] == pytest.approx([0] * 3, abs=1e-8)
 
 
 @pytest.mark.parametrize("fault", vpa.SCHEMES[:3])
 def test_a_planted_fault_makes_a_pattern_that_undoing_it_removes(fault):
-    simulated = known_faults.simulated_herring(PAPER, fault, 1996)
-    assert simulated.rho("ssb") > 1
-    undo = 0 * simulated.influence[fault, "ssb"].unit + 1
-    undo.loc[1996:] *= PAPER.fault_size
-    cured = vpa.retrospective(vpa.perturb(simulated.stock, fault, undo), simulated.fit.model, peels=10)
+    case = simulated.simulated_herring(PAPER, fault, 1995)
+    assert case.rho("ssb") > 1
+    undo = 0 * case.influence[fault, "ssb"].unit + 1
+    undo.loc[1995:] *= PAPER.fault_size
+    cured = vpa.retrospective(vpa.perturb(case.stock, fault, undo), case.fit.model, peels=10)
     assert cured.rho("ssb") == pytest.approx(0, abs=1e-8)
+    row = simulated.perfect_trials(PAPER).set_index(["fault", "onset"]).loc[fault, 1995]
+    assert row[f"{fault}_length"] == pytest.approx(np.sqrt(np.nansum((undo - 1) ** 2)))
+
+
+def test_with_an_m_of_0_6_it_outranks_catch():  # as the chapter says
+    slopes = herring.assess(herring.Parameters(natural_mortality=0.6)).influence.slopes["ssb"]
+    assert slopes["natural_mortality"] > slopes["catch"]
+
+
+@pytest.mark.parametrize("definition", ["sum_over_peel", "sum_over_base", "ices"])
+def test_the_peels_errors_add_up_to_rho(assessment, definition):
+    total = peel_errors(assessment.retro, definition).sum()
+    assert total == pytest.approx(assessment.retro.rho("ssb", definition=definition))

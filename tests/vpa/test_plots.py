@@ -29,6 +29,22 @@ def test_a_fan_has_a_line_per_run_and_its_rho(biased):
     assert axes.texts[0].get_text() == f"ρ = {biased.rho('ssb', definition='sum_over_peel'):.2f}"
 
 
+def test_fans_share_a_log_scale_and_have_a_key_to_their_runs(biased):
+    direction = vpa.local_influence(biased)["catch", "ssb"]
+    altered = vpa.perturb(biased.stock, "catch", direction.multipliers(-0.2))
+    before, after = Figure(), Figure()
+    plots.plot_retrospective(before, biased, log_scale_of=biased)
+    plots.plot_retrospective(after, vpa.retrospective(altered, biased.model, peels=2), log_scale_of=biased)
+    assert [axes.get_ylim() for axes in before.axes] == [axes.get_ylim() for axes in after.axes]
+    assert {axes.get_yscale() for axes in after.axes} == {"log"}
+    assert [text.get_text() for text in before.legends[0].get_texts()] == list(map(str, biased.fits))
+
+
+def test_only_years_that_matter_to_no_direction_are_cropped():
+    early, late = (pd.DataFrame({1: v}, range(2001, 2005)) for v in ([0.01, 0.1, 0, 1], [0, 0, 0, 1]))
+    assert (plots.first_telling_year(late), plots.first_telling_year(late, early)) == (2004, 2002)
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_stock_without_weights_and_with_an_awkward_late_survey_is_drawn(halving):
     name = r"$\oops$"

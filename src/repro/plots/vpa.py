@@ -3,27 +3,31 @@
 A function whose first argument is `axes` fills one panel; one that takes a `sheet` fills an empty figure.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from repro.errors import unknown_name
-from repro.plots.style import BLACK, BLUE, GREY, VERMILION
+from repro.plots.style import BLACK, BLUE, GREY, VERMILION, standing_for
 from repro.vpa import Fit, Influence, Retrospective, Stock, Survey
 from repro.vpa.perturbation import BY_AGE
 from repro.vpa.tables import span
 
+# The documents import this module to test their findings, which must not wait for matplotlib.
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 __all__: list[str] = []
 
 _WIDEST_BUBBLE = 14.0  # points
+_MOST_RUNS_IN_A_KEY = 12
+_NEGLIGIBLE_LOAD = 0.001
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.5}
 
 
@@ -42,7 +46,55 @@ def _title(axes: Axes, text: str) -> None:
 
 
 def _year_ticks(axes: Axes, most: int = 8) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
+    axes.locator_params("x", nbins=most, integer=True, steps=[1, 2, 5, 10])
+
+
+def fixed_grid(
+    sheet: Figure,
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    left: float = 0.7,
+    right: float = 0.12,
+    top: float = 0.28,
+    gap: float = 0.32,
+    heights: Sequence[float] | None = None,
+) -> list[Axes]:
+    """Panels column by column, with margins in inches. An automatic layout would double the time to draw."""
+    (width, height), bottom, between = sheet.get_size_inches(), 0.48, 0.6
+    sheet.set_layout_engine("none")
+    grid = sheet.add_gridspec(
+        rows,
+        columns,
+        left=left / width,
+        right=1 - right / width,
+        top=1 - top / height,
+        bottom=bottom / height,
+        hspace=gap * rows / (height - top - bottom - gap * (rows - 1)),
+        wspace=between * columns / (width - left - right - between * (columns - 1)),
+        height_ratios=heights,
+    )
+    panels = [sheet.add_subplot(grid[row, column]) for column in range(columns) for row in range(rows)]
+    for axes in panels:
+        axes.xaxis.set_label_coords(0.5, -0.27 / height / axes.get_position().height)
+        axes.yaxis.set_label_coords(-(left - 0.2) / width / axes.get_position().width, 0.5)
+    return panels
+
+
+def _share_years(panels: Sequence[Axes], most: int = 8) -> None:
+    """One span of years for a column of panels, labelled under the last."""
+    ends = [axes.get_xlim() for axes in panels]
+    for axes in panels:
+        axes.set_xlim(np.min(ends), np.max(ends))
+        axes.tick_params(labelbottom=axes is panels[-1])
+        _year_ticks(axes, most)
+    panels[-1].set_xlabel("Year")
+
+
+def first_telling_year(*directions: pd.DataFrame) -> int:
+    """The year before which each of these holds a negligible part of its squared length."""
+    loads = [(direction**2).sum(axis=1).cumsum() for direction in directions]
+    return int(min((load > _NEGLIGIBLE_LOAD * load.iloc[-1]).idxmax() for load in loads))
 
 
 def _survey(stock: Stock, name: str) -> Survey:
@@ -52,26 +104,76 @@ def _survey(stock: Stock, name: str) -> Survey:
     return surveys[name]
 
 
-def _fan(axes: Axes, runs: pd.DataFrame) -> None:
+def plot_fan(axes: Axes, runs: pd.DataFrame) -> None:
     """One line per run, ending in a dot; the full run is heavy and black."""
-    colours = [*colormaps["viridis"](np.linspace(0.85, 0.25, runs.shape[1] - 1)), BLACK]
-    years, ends = runs.index.to_numpy(), []
-    for values, colour in zip(runs.to_numpy().T, colours, strict=True):
-        axes.plot(years, values, color=colour, linewidth=1.8 if colour is BLACK else 1.0)
-        known = np.flatnonzero(np.isfinite(values))
-        ends.append((years[known[-1]], values[known[-1]]) if known.size else (np.nan, np.nan))
-    end_years, end_values = np.transpose(ends)
-    axes.scatter(end_years, end_values, c=colours, s=12, zorder=3)
+    from matplotlib import colormaps
+
+    colours = [*colormaps["viridis"](np.linspace(0.88, 0.2, runs.shape[1] - 1)), BLACK]
+    years = runs.index.to_numpy()
+    for last_year, values, colour in zip(runs.columns, runs.to_numpy().T, colours, strict=True):
+        axes.plot(
+            years,
+            values,
+            color=colour,
+            linewidth=1.8 if colour is BLACK else 1.0,
+            marker="o",
+            markersize=3.2,
+            markevery=np.flatnonzero(np.isfinite(values))[-1:].tolist(),
+            label=str(last_year),
+        )
 
 
-def _fan_with_rho(
-    axes: Axes, retro: Retrospective, quantity: str | int, definition: str, since: int | None
+def key_to_runs(sheet: Figure, axes: Axes, runs: int) -> None:
+    """The last year of each run in a panel's fan, at the right of the sheet. Leave it 0.8 inches."""
+    lines = axes.lines[:runs]
+    shown = np.unique(np.linspace(0, runs - 1, min(runs, _MOST_RUNS_IN_A_KEY)).round().astype(int))
+    sheet.legend(
+        handles=[lines[run] for run in shown],
+        title="Data to",
+        loc="outside right center",
+        handlelength=1.4,
+        labelspacing=0.3,
+    )
+
+
+def log_scale(axes: Axes, low: float, high: float, most: int = 6) -> None:
+    """A logarithmic y axis with a few round numbers on it."""
+    powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in ([1, 2, 5], [1, 3], [1]):
+        ticks = [tick for tick in np.outer(powers, steps).ravel() if low <= tick <= high]
+        if len(ticks) <= most:
+            break
+    ticks = ticks[:: math.ceil(len(ticks) / most) or 1]
+    axes.set_yscale("log", subs=[])
+    axes.minorticks_off()
+    axes.set_yticks(ticks, [f"{tick:,.10g}" for tick in ticks])
+    axes.set_ylim(low, high)
+
+
+def _fan_of(
+    axes: Axes,
+    retro: Retrospective,
+    quantity: str | int,
+    since: int | None,
+    scaled_to: Retrospective | None,
+    room_below: float,
+    most_ticks: int,
 ) -> None:
     runs = retro.runs(quantity).loc[since:]
-    _fan(axes, runs)
-    axes.set_ylim(0, 1.2 * np.nanmax(runs.to_numpy()) or 1)
-    rho = f"ρ = {retro.rho(quantity, definition=definition):z.2f}".replace("-", "−")
-    axes.text(0.02, 0.98, rho, transform=axes.transAxes, va="top", fontweight="bold", bbox=_BACKING)
+    plot_fan(axes, runs)
+    values = runs.to_numpy()
+    if scaled_to is None or np.nanmin(values) <= 0:
+        axes.set_ylim(0, 1.2 * np.nanmax(values) or 1)
+        axes.locator_params("y", nbins=most_ticks - 1)
+        axes.yaxis.set_major_formatter("{x:g}")
+        return
+    usual = scaled_to.runs(quantity).loc[since:].to_numpy()
+    low = min(np.nanmin(usual) / room_below, np.nanmin(values))
+    log_scale(axes, low, max(1.6 * np.nanmax(usual), np.nanmax(values)), most_ticks)
+
+
+def _rho_text(retro: Retrospective, quantity: str | int, definition: str) -> str:
+    return f"ρ = {retro.rho(quantity, definition=definition):z.2f}".replace("-", "−")
 
 
 def plot_retrospective(
@@ -80,37 +182,47 @@ def plot_retrospective(
     *,
     definition: str = "ices",
     since: int | None = None,
-    units: dict[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    log_scale_of: Retrospective | None = None,
 ) -> None:
-    """A fan of runs for each quantity from the year `since`, with rho in a corner; `units` by quantity."""
-    panels = sheet.subplots(len(retro.quantities), sharex=True)
+    """A fan of runs for each quantity from the year `since`, with rho in a corner; `units` by quantity.
+
+    With `log_scale_of`, the axes are logarithmic and span those runs, so that several figures can share them.
+    """
+    panels = fixed_grid(sheet, len(retro.quantities), left=0.95, right=0.8, top=0.1, gap=0.15)
     for axes, quantity in zip(panels, retro.quantities, strict=True):
-        _fan_with_rho(axes, retro, quantity, definition, since)
-        unit = ({"fbar": "per year"} | (units or {})).get(quantity)
-        axes.set_ylabel(quantity_label(retro, quantity) + (f"\n({unit})" if unit else ""), parse_math=False)
-    _year_ticks(panels[-1])
-    panels[-1].set_xlabel("Year")
+        _fan_of(axes, retro, quantity, since, log_scale_of, 1.6, 6)
+        rho = _rho_text(retro, quantity, definition)
+        axes.text(0.02, 0.98, rho, transform=axes.transAxes, va="top", fontweight="bold", bbox=_BACKING)
+        unit = {"fbar": "per year", **(units or {})}.get(quantity)
+        label = quantity_label(retro, quantity) + (f"\n({unit})" if unit else "")
+        axes.set_ylabel(label, parse_math=False, va="center")
+    _share_years(panels)
+    key_to_runs(sheet, panels[0], len(retro.fits))
 
 
 def plot_retrospective_by_age(
-    sheet: Figure, retro: Retrospective, *, definition: str = "ices", since: int | None = None, unit: str = ""
+    sheet: Figure,
+    retro: Retrospective,
+    *,
+    definition: str = "ices",
+    since: int | None = None,
+    unit: str = "",
+    log_scale_of: Retrospective | None = None,
 ) -> None:
     """A fan of runs for the numbers at each age, in two columns. Allow 1.4 inches of height for each row."""
     ages = retro.stock.ages
-    rows, (width, height) = math.ceil(len(ages) / 2), sheet.get_size_inches()
-    sheet.set_layout_engine("none")
-    margins = {"left": 0.9 / width, "right": 0.98, "bottom": 0.55 / height, "top": 1 - 0.1 / height}
-    grid = sheet.add_gridspec(rows, 2, hspace=0.12, wspace=0.2, **margins)
-    for place, age in enumerate(ages):
-        axes = sheet.add_subplot(grid[place % rows, place // rows])
-        _fan_with_rho(axes, retro, age, definition, since)
-        axes.text(0.5, 0.98, f"Age {age}", transform=axes.transAxes, va="top", ha="center", bbox=_BACKING)
-        axes.yaxis.set_major_locator(MaxNLocator(3))
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.tick_params(labelbottom=place in (rows - 1, len(ages) - 1))
-        _year_ticks(axes, 5)
-    sheet.supxlabel("Year")
+    rows = math.ceil(len(ages) / 2)
+    panels = fixed_grid(sheet, rows, 2, left=0.9, right=0.8)
+    if len(ages) % 2:
+        panels.pop().remove()
+    for axes, age in zip(panels, ages, strict=True):
+        _fan_of(axes, retro, age, since, log_scale_of, 2.5, 3)
+        _title(axes, f"Age {age}: {_rho_text(retro, age, definition)}")
+    _share_years(panels[:rows], 3)
+    _share_years(panels[rows:], 3)
     sheet.supylabel("Numbers on 1 January" + (f" ({unit})" if unit else ""), parse_math=False)
+    key_to_runs(sheet, panels[0], len(retro.fits))
 
 
 def plot_bubbles(
@@ -126,19 +238,22 @@ def plot_bubbles(
     `key` titles the key to their sizes; None leaves it out. The value `largest` is drawn `widest` points
     across: give panels the same two to share a scale.
     """
+    from matplotlib.lines import Line2D
+
     table = table.dropna(how="all")
     values = table.to_numpy(dtype=float)
     years, ages = np.meshgrid(table.index, table.columns, indexing="ij")
     largest = largest or np.abs(np.nan_to_num(values)).max(initial=0) or 1.0
     looks: dict[int, dict[str, Any]] = {
-        1: {"facecolor": BLUE, "edgecolor": "none"},
-        -1: {"facecolor": "none", "edgecolor": VERMILION},
+        1: {"facecolor": BLUE, "edgecolor": "none", "label": "Positive"},
+        -1: {"facecolor": "none", "edgecolor": VERMILION, "label": "Negative"},
     }
     for sign, look in looks.items():
         chosen = np.sign(values) == sign
         areas = widest**2 * np.abs(values[chosen]) / largest
-        axes.scatter(years[chosen], ages[chosen], s=areas, linewidth=0.9, alpha=0.85, **look)
-    axes.set_yticks(table.columns[:: math.ceil(table.shape[1] / 10)])
+        bubbles = axes.scatter(years[chosen], ages[chosen], s=areas, linewidth=0.9, alpha=0.85, **look)
+        standing_for(values[chosen], bubbles)
+    axes.set_yticks(table.columns[:: -math.ceil(table.shape[1] / 5)][::-1])
     axes.set(ylim=(table.columns[0] - 0.8, table.columns[-1] + 0.8), ylabel="Age")
     _year_ticks(axes)
     if key is None:
@@ -163,10 +278,10 @@ def plot_bubbles(
 
 def _bubble_panels(
     sheet: Figure, panels: Sequence[tuple[str, pd.DataFrame, Survey | None]], key: str
-) -> None:
+) -> list[Axes]:
     """Titled tables one above another, on one scale."""
     heights = [table.shape[1] + 1.5 for _, table, _ in panels]
-    grid = sheet.subplots(len(panels), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    grid = fixed_grid(sheet, len(panels), left=0.65, right=1.05, heights=heights)
     sizes = [np.abs(np.nan_to_num(table.to_numpy())).max() for _, table, _ in panels]
     keyed = int(np.argmin([np.nan_to_num(table.to_numpy()).min() for _, table, _ in panels]))
     for place, (axes, (title, table, survey)) in enumerate(zip(grid, panels, strict=True)):
@@ -177,7 +292,8 @@ def _bubble_panels(
         for year in survey.breaks if survey else ():
             if table.first_valid_index() < year <= table.last_valid_index():
                 axes.axvline(year - 0.5, color=GREY, linewidth=0.7, linestyle=":")
-    grid[-1].set_xlabel("Year")
+    _share_years(grid)
+    return grid
 
 
 def plot_residuals(sheet: Figure, fit: Fit, surveys: Sequence[str] | None = None) -> None:
@@ -213,35 +329,47 @@ def plot_influence(
         if each:
             title += f"; {each.name} load {np.nansum(table.to_numpy() ** 2):.3f}"
         panels.append((title, table, each))
-    _bubble_panels(sheet, panels, "Element of\nthe direction")
+    since = first_telling_year(*(table for _, table, _ in panels))
+    # A survey that ended before then keeps its years, as its panel would otherwise be empty.
+    since = min(since, *(table.last_valid_index() for _, table, _ in panels))
+    cropped = [(title, table.loc[since:], each) for title, table, each in panels]
+    grid = _bubble_panels(sheet, cropped, "Element of\nthe direction")
+    if any(table.first_valid_index() < since for _, table, _ in panels):
+        grid[-1].set_xlabel(
+            f"Year (those before {since} hold under {_NEGLIGIBLE_LOAD:.1%} of the squared length)"
+        )
 
 
-def plot_multipliers(axes: Axes, multipliers: pd.DataFrame) -> None:
+def plot_multipliers(axes: Axes, multipliers: pd.DataFrame, title: str = "") -> None:
     """The change that each multiplier makes, in percent: a cluster per year, with age rising to the right."""
     table = multipliers.dropna(how="all")
     count = table.shape[1]
     places = (table.index.to_numpy()[:, None] + 0.8 * (np.arange(count) - (count - 1) / 2) / count).ravel()
     change = 100 * (table.to_numpy().ravel() - 1)
     width = float(np.clip(330 / table.size, 0.8, 5))
-    for chosen, colour in ((change > 0, BLUE), (change < 0, VERMILION)):
-        axes.vlines(places[chosen], 0, change[chosen], color=colour, linewidth=width)
+    for chosen, colour, label in ((change > 0, BLUE, "Raised"), (change < 0, VERMILION, "Lowered")):
+        axes.vlines(places[chosen], 0, change[chosen], color=colour, linewidth=width, label=label)
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set(xlabel="Year", ylabel="Change (%)")
+    _title(axes, title)
     _year_ticks(axes)
 
 
 def plot_survey_fit(axes: Axes, result: Fit | Retrospective, survey: str) -> None:
     """A survey summed over its ages (points), and the prediction of a fit or of every run (lines)."""
     fits = result.fits.values() if isinstance(result, Retrospective) else [result]
-    observed = _survey(result.stock, survey).index.sum(axis=1)
+    index = _survey(result.stock, survey).index
+    observed = index.sum(axis=1)
     runs = pd.DataFrame({fit.last_year: fit.predicted[survey].sum(axis=1, min_count=1) for fit in fits})
     runs = runs.loc[observed.index[0] : observed.index[-1]]
     if runs.shape[1] > 1:
-        _fan(axes, runs)
+        plot_fan(axes, runs)
     else:
-        axes.plot(runs.index, runs.to_numpy(), color=BLACK)
-    axes.plot(observed.index, observed.to_numpy(), "o", color=VERMILION, markerfacecolor="none")
-    axes.set(xlabel="Year", ylabel="Index, all ages", ylim=(0, None))
+        axes.plot(runs.index, runs.to_numpy(), color=BLACK, label="Predicted")
+    axes.plot(
+        observed.index, observed.to_numpy(), "o", color=VERMILION, markerfacecolor="none", label="Observed"
+    )
+    axes.set(xlabel="Year", ylabel="Index, all ages" if index.shape[1] > 1 else "Index", ylim=(0, None))
     axes.yaxis.set_major_formatter("{x:g}")  # a common factor would be printed over the title
     _title(axes, survey)
     _year_ticks(axes, 6)

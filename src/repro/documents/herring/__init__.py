@@ -9,7 +9,6 @@ from repro.documents.herring.known_faults import (
     diagnosis_table,
     onset_figure,
     peel_table,
-    trials,
 )
 from repro.documents.herring.output import (
     catchability_table,
@@ -22,6 +21,7 @@ from repro.documents.herring.output import (
 )
 from repro.documents.herring.parameters import Parameters
 from repro.documents.herring.recovery_tables import biology_table, recovery_table
+from repro.documents.herring.simulated import trials
 from repro.documents.herring.steps import (
     definition_table,
     floor_table,

@@ -1,14 +1,17 @@
 """The paper's analysis under one setting: the fit, its peels, their influence and the perturbed reruns."""
 
 import functools
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from repro import vpa
-from repro.documents.herring.parameters import Parameters
-from repro.documents.herring.runs import herring_stock, peeled
+from repro.cache import cached
+from repro.documents.herring.parameters import Parameters, narrowed
+from repro.documents.herring.runs import Setting, peeled, peeled_herring
+from repro.errors import DataWarning
 
 SCHEME_NAMES = dict(
     zip(vpa.SCHEMES, ("Catch", "Natural mortality", "Catchability", "Case weight"), strict=True)
@@ -30,9 +33,10 @@ class Assessment:
 
     def __init__(self, parameters: Parameters, stock: vpa.Stock | None = None) -> None:
         self.parameters = parameters
-        self.stock = stock or herring_stock(parameters)
-        self.retro = peeled(parameters, self.stock)
-        self.fit = self.retro.base
+        setting = Setting.of(parameters)
+        self.retro = peeled(setting, stock) if stock else peeled_herring(setting)
+        self.stock, self.fit = self.retro.stock, self.retro.base
+        self._roots: dict[tuple[str, float], vpa.Remedy] = {}
         self._perturbed: dict[str, Perturbed] = {}
 
     @functools.cached_property
@@ -47,17 +51,24 @@ class Assessment:
     def step_to_zero(self, scheme: str, floor: float | None = None) -> vpa.Remedy:
         """The step that really removes SSB's rho."""
         floor = floor or self.parameters.multiplier_floor
-        return vpa.straight_remedy(
-            self.retro, scheme, "ssb", definition=self.parameters.rho_definition, floor=floor
-        )
+        if (scheme, floor) not in self._roots:
+            self._roots[scheme, floor] = vpa.straight_remedy(
+                self.retro, scheme, "ssb", definition=self.parameters.rho_definition, floor=floor
+            )
+        return self._roots[scheme, floor]
 
     def perturbed(self, scheme: str) -> Perturbed:
         """After the step that the parameters give."""
         if scheme not in self._perturbed:
             step = getattr(self.parameters, f"{scheme}_step")
-            step = (self.step_to_zero(scheme).step or 0.0) if step is None else step
+            if step is None:
+                step = self.step_to_zero(scheme).step or 0.0
             self._perturbed[scheme] = self.stepped(scheme, step, self.parameters.multiplier_floor)
         return self._perturbed[scheme]
+
+    def search_failed(self, scheme: str) -> bool:
+        """Whether the step was to be found, and none removes rho."""
+        return getattr(self.parameters, f"{scheme}_step") is None and not self.step_to_zero(scheme).converged
 
     def stepped(self, scheme: str, step: float, floor: float) -> Perturbed:
         multipliers = self.influence[scheme, "ssb"].multipliers(step, floor=floor)
@@ -69,6 +80,51 @@ class Assessment:
 def assess(parameters: Parameters) -> Assessment:
     """The analysis of the herring under these parameters."""
     return Assessment(parameters)
+
+
+class Repair(NamedTuple):
+    """The straight step that brings SSB's rho to zero and the SSB after it, where one was found."""
+
+    remedy: vpa.Remedy
+    step: float = np.nan
+    history: pd.Series | None = None
+
+    @property
+    def ssb(self) -> float:
+        """In the last year."""
+        return np.nan if self.history is None else float(self.history.iloc[-1])
+
+
+def repair(parameters: Parameters, scheme: str, floor: float | None = None) -> Repair:
+    return _repair(narrowed(parameters), scheme, floor or parameters.multiplier_floor)
+
+
+@cached
+def _repair(parameters: Parameters, scheme: str, floor: float) -> Repair:
+    assessment = assess(parameters)
+    remedy = assessment.step_to_zero(scheme, floor)
+    if not remedy.converged:
+        return Repair(remedy)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        fit = vpa.fit(vpa.perturb(assessment.stock, scheme, remedy.multipliers), assessment.fit.model)
+    return Repair(remedy, remedy.step or 0.0, None if fit.trouble else fit.summary["ssb"])
+
+
+def last_ssb(fit: vpa.Fit) -> float:
+    return float(fit.summary["ssb"].iloc[-1])
+
+
+def peel_errors(retro: vpa.Retrospective, definition: str) -> pd.Series:
+    """By peel, the terms that SSB's rho adds up."""
+    runs = retro.runs("ssb")
+    peel, base = runs.ffill().iloc[-1, :-1], runs.iloc[:, -1].loc[runs.columns[:-1]]
+    terms = (peel - base) / (peel if definition == "sum_over_peel" else base)
+    return terms / len(terms) if definition == "ices" else terms
+
+
+def rho_by_age(assessment: Assessment, scheme: str | None = None) -> pd.Series:
+    """The size of rho at each age, as it stands or after a scheme's step."""
+    return pd.Series({age: abs(assessment.rho(age, scheme)) for age in assessment.stock.ages})
 
 
 def turning_year(direction: pd.DataFrame) -> int:

@@ -12,6 +12,10 @@ from repro.paths import DATA
 LAST_YEAR = 2005
 NATURAL_MORTALITY = 0.2
 FBAR_AGES = (3, 4, 5, 6)
+LAST_YEAR_FROM = (4, 5, 6)
+OLDEST_AGE_FROM = (7, 8, 9)
+FIXED_RECRUITS = 2000.0
+STEPS = {"catch": -5.4, "natural_mortality": -12.7, "catchability": -7.6, "case_weight": -13.3}
 STARTING_NUMBERS = (5000.0, 5000.0, 5000.0, 3000.0, 2000.0)
 Q_LIMIT_IN_ERRORS = 2  # the limits of q are two standard errors wide, those of the survivors 1.96
 
@@ -33,15 +37,14 @@ NAMES = tuple(survey.name for survey in SURVEYS.values())
 LARVAL, TRAWL = NAMES[:2], NAMES[2:]
 
 
-def model(fbar_ages: Sequence[int] = FBAR_AGES) -> vpa.Model:
-    return vpa.Model(
-        estimated_ages=range(2, 7),
-        fixed_numbers={1: 2000.0},
-        last_year_from=range(4, 7),
-        oldest_age_from=range(7, 10),
-        fbar_ages=fbar_ages,
-        abundance_ages=range(2, 11),
-    )
+MODEL = vpa.Model(
+    estimated_ages=range(2, 7),
+    fixed_numbers={1: FIXED_RECRUITS},
+    last_year_from=LAST_YEAR_FROM,
+    oldest_age_from=OLDEST_AGE_FROM,
+    fbar_ages=FBAR_AGES,
+    abundance_ages=range(2, 11),
+)
 
 
 @functools.cache
@@ -68,15 +71,16 @@ def printed_index_text(key: str) -> pd.DataFrame:
     return _read(f"index-{key}", str)
 
 
-def survey(key: str, index: pd.DataFrame) -> vpa.Survey:
-    """One of `SURVEYS` with these values."""
-    name, timing, breaks = SURVEYS[key]
-    return vpa.Survey(name, index, timing=timing, breaks=breaks)
+def survey(key: str, index: pd.DataFrame, breaks: Sequence[int] | None = None) -> vpa.Survey:
+    """One of `SURVEYS` with these values, and the paper's breaks unless others are given."""
+    name, timing, usual = SURVEYS[key]
+    return vpa.Survey(name, index, timing=timing, breaks=usual if breaks is None else breaks)
 
 
-def period_labels(key: str) -> pd.Series:
+def period_labels(survey: vpa.Survey) -> pd.Series:
     """By year, the survey's name with the span of that year's catchability period."""
-    name, _, breaks = SURVEYS[key]
-    years = printed_index(key).index.to_series()
-    periods = years.groupby(years.map(lambda year: sum(year >= start for start in breaks)))
-    return name + " " + periods.transform("min").astype(str) + "-" + periods.transform("max").astype(str)
+    years = survey.index.index.to_series()
+    periods = years.groupby(years.map(lambda year: sum(year >= start for start in survey.breaks)))
+    return (
+        f"{survey.name} " + periods.transform("min").astype(str) + "-" + periods.transform("max").astype(str)
+    )

@@ -1,44 +1,62 @@
 """The paper as the concordance sees it."""
 
-from collections.abc import Iterator
+from functools import partial
 
-from repro.documents.herring.errata import CHECKS
-from repro.documents.herring.figures import MAKERS, figure
-from repro.documents.herring.output import (
-    catchability_table,
-    fit_table,
-    mean_square_table,
-    population_tables,
-    start_table,
-    survey_tables,
-    survivors_table,
-)
+from repro.documents.herring import design, known_faults, output, recovery_tables, steps, text
+from repro.documents.herring.errata import CHECKS, wording_claims
+from repro.documents.herring.figures import FIGURES, figure
+from repro.documents.herring.findings import ASSUMPTIONS, FINDINGS
+from repro.documents.herring.influence_figures import repaired_stocks, spawner_fan
 from repro.documents.herring.parameters import Parameters
-from repro.documents.herring.text import (
-    direction_claims,
-    fit_claims,
-    retrospective_claims,
-    slope_claims,
-    step_claims,
-)
-from repro.exhibits import Document, Exhibit, Tolerance
+from repro.exhibits import Document, Maker, Tolerance
 
+EXHIBITS: dict[str, Maker] = {
+    "Text: fit": text.fit_claims,
+    "Text: retrospective": text.retrospective_claims,
+    "Text: slopes": text.slope_claims,
+    "Text: directions": text.direction_claims,
+    "Text: steps": text.step_claims,
+    "Text: wording": wording_claims,
+    **{f"Figure {number}": partial(figure, number) for number in FIGURES},
+    "Appendix 2: Start": output.start_table,
+    "Appendix 2: Fit": output.fit_table,
+    "Appendix 2: Survivors": output.survivors_table,
+    "Appendix 2: Catchability": output.catchability_table,
+    "Appendix 2: Mean squared residuals": output.mean_square_table,
+    **output.POPULATION_TABLES,
+    **{
+        f"Appendix 2: {survey.name} {kind}": partial(output.survey_table, key, kind)
+        for key, survey in design.SURVEYS.items()
+        for kind in output.SURVEY_TABLES
+    },
+}
 
-def exhibits(parameters: Parameters) -> Iterator[Exhibit]:
-    for make in (fit_claims, retrospective_claims, slope_claims, direction_claims, step_claims):
-        yield make(parameters)
-    yield from (figure(number, parameters) for number in MAKERS)
-    for make in (start_table, fit_table, survivors_table, catchability_table, mean_square_table):
-        yield make(parameters)
-    yield from population_tables(parameters)
-    yield from survey_tables(parameters)
-
+OWN_EXHIBITS: dict[str, Maker] = {
+    "The pattern at a glance": spawner_fan,
+    "The four steps": steps.step_table,
+    "A control": known_faults.control_table,
+    "Directions under known faults": known_faults.control_figure,
+    "Faults seen by perfect surveys": known_faults.perfect_table,
+    "What hangs on the floor": steps.floor_table,
+    "The stock after each repair": steps.repair_table,
+    "Four repairs": repaired_stocks,
+    "The two denominators": steps.definition_table,
+    "What each denominator repairs": steps.typical_miss_table,
+    "The smallest perturbations": steps.smallest_table,
+    "Straight and smallest": steps.smallest_figure,
+    "What the largest slope blames": known_faults.diagnosis_table,
+    "Dating the fault": known_faults.onset_figure,
+    "The date follows the peels": known_faults.peel_table,
+    "Ruling inputs out": known_faults.ruling_out_table,
+    "Recovered maturity and weight": lambda parameters: recovery_tables.biology_table(),
+    "What the recovery changes": recovery_tables.recovery_table,
+}
 
 DOCUMENT = Document(
     name="herring",
     citation="Cadigan (2006)",
     parameters=Parameters,
-    exhibits=exhibits,
+    exhibits=EXHIBITS,
     tolerance=Tolerance(
         "The survey indices and weights are known only to the rounding of the tables that they are "
         "recovered from. Redrawn within it, the survivors and slopes move by one or two parts in a "
@@ -46,5 +64,10 @@ DOCUMENT = Document(
         relative=0.002,
         last_digits=1,
     ),
+    own_exhibits=OWN_EXHIBITS,
     checks=CHECKS,
+    findings=FINDINGS,
+    assumptions=ASSUMPTIONS,
+    key_figure="Four repairs",
+    glance="The pattern at a glance",
 )

@@ -1,10 +1,13 @@
 """Figures 1, 10 and 16-49: the retrospective pattern, the directions that move it, and steps along them."""
 
-from repro.documents.herring.assessment import SCHEME_NAMES, Assessment
+from repro import vpa
+from repro.documents.herring import design
+from repro.documents.herring.assessment import QUANTITY_NAMES, SCHEME_NAMES, Assessment, assess, repair
+from repro.documents.herring.parameters import Parameters
 from repro.documents.herring.stock_figures import Sheet, left_out, surveys_among
-from repro.exhibits import Figure
+from repro.exhibits import Figure, name_of
 from repro.plots import vpa as plots
-from repro.plots.style import BLACK, BLUE, GREEN, PURPLE, VERMILION
+from repro.plots.style import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION
 
 INPUTS = {
     "catch": "catches",
@@ -13,7 +16,8 @@ INPUTS = {
     "case_weight": "case weights",
 }
 UNITS = {"abundance": "millions", "ssb": "thousand t"}
-FIRST_YEAR_BY_AGE = 1985
+LOOKS = (("x", BLUE), ("+", VERMILION), ("^", GREEN), ("*", PURPLE))
+YEARS_BEFORE_THE_PEELS = 10
 # The fit sees the logarithms of these, so the exact value of a multiplier near zero matters.
 HANG_ON_THE_FLOOR = ("catch", "catchability")
 
@@ -34,44 +38,80 @@ def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
                 f"{floored} of the multipliers on the {INPUTS[scheme]}."
             )
         if retro.trouble:
-            notes.append(f"Not to be trusted, with the {INPUTS[scheme]} perturbed: {retro.trouble}")
+            notes.insert(0, f"Not to be trusted, with the {INPUTS[scheme]} perturbed: {retro.trouble}")
+        if assessment.search_failed(scheme):
+            notes.insert(
+                0, f"No step in the {INPUTS[scheme]} was found that removes ρ; this is the last tried."
+            )
     return notes
+
+
+def _first_year_shown(assessment: Assessment) -> int:
+    return assessment.parameters.first_peel_year - YEARS_BEFORE_THE_PEELS
 
 
 def retrospective_fans(assessment: Assessment, number: int, scheme: str | None = None) -> Figure:
     retro = assessment.perturbed(scheme).retro if scheme else assessment.retro
-    definition = assessment.parameters.rho_definition
+    since = _first_year_shown(assessment)
     return Figure(
         f"Figure {number}",
-        f"The runs of Figure 1 {_after(assessment, scheme)}."
+        f"The runs of Figure 1 {_after(assessment, scheme)}, on the same axes wherever they fit."
         if scheme
-        else "Abundance, mean F and spawning biomass as estimated with the data up to each year. A dot "
-        "ends each run; the full run is black.",
-        lambda sheet: plots.plot_retrospective(sheet, retro, definition=definition, units=UNITS),
+        else f"Abundance, mean F and spawning biomass from {since}, as estimated with the data up to each "
+        "year, on log scales. A dot ends each run; the full run is black.",
+        lambda sheet: plots.plot_retrospective(
+            sheet,
+            retro,
+            definition=assessment.parameters.rho_definition,
+            since=since,
+            units=UNITS,
+            log_scale_of=assessment.retro,
+        ),
         alt="Three panels by year, each with a fan of runs and its rho in the corner.",
-        size=(7, 6),
+        size=(7, 5.6),
         notes=_cautions(assessment, scheme),
+        made_by=name_of(vpa.retrospective),
     )
 
 
 def retrospective_by_age(assessment: Assessment, number: int, scheme: str | None = None) -> Figure:
     retro = assessment.perturbed(scheme).retro if scheme else assessment.retro
-    definition = assessment.parameters.rho_definition
+    since = _first_year_shown(assessment)
     guess = (
-        "Age 1 hangs on a guess: each peel gets 2000 million recruits in its last year, like the full run."
+        f"Age 1 hangs on a guess: each peel gets {assessment.parameters.fixed_recruits:g} million recruits "
+        "in its last year, like the full run."
     )
     return Figure(
         f"Figure {number}",
-        f"The runs of Figure 10 {_after(assessment, scheme)}."
+        f"The runs of Figure 10 {_after(assessment, scheme)}, on the same axes wherever they fit."
         if scheme
-        else f"Numbers at each age in every run, from {FIRST_YEAR_BY_AGE}.",
+        else f"Numbers at each age in every run from {since}, on log scales.",
         lambda sheet: plots.plot_retrospective_by_age(
-            sheet, retro, definition=definition, since=FIRST_YEAR_BY_AGE, unit="millions"
+            sheet,
+            retro,
+            definition=assessment.parameters.rho_definition,
+            since=since,
+            unit="millions",
+            log_scale_of=assessment.retro,
         ),
-        alt="Ten panels, one for each age, each with a fan of runs and its rho in the corner.",
-        size=(7, 7),
+        alt="Ten panels, one for each age, each with a fan of runs and its rho in the title.",
+        size=(7, 6.6),
         notes=_cautions(assessment, scheme) if scheme else [guess],
+        made_by=name_of(vpa.retrospective),
     )
+
+
+def _larval_direction(sheet: Sheet, assessment: Assessment, scheme: str, survey: str) -> None:
+    (axes,) = plots.fixed_grid(sheet, left=0.8, right=1.9)
+    looks = zip(QUANTITY_NAMES.items(), (BLUE, VERMILION, BLACK), "s^o", strict=True)
+    for (quantity, name), colour, marker in looks:
+        unit = assessment.influence[scheme, quantity].unit[survey].dropna().iloc[:, 0]
+        axes.plot(unit, color=colour, marker=marker, label=f"{name}, load {(unit**2).sum():.3f}")
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.set(xlabel="Year", ylabel="Element of the direction")
+    axes.set_title(f"{survey}: {INPUTS[scheme]}", loc="left", y=1.0)
+    axes.locator_params("x", nbins=6, integer=True)
+    sheet.legend(loc="center right")
 
 
 def direction_map(assessment: Assessment, number: int, scheme: str, survey: str | None = None) -> Figure:
@@ -79,44 +119,70 @@ def direction_map(assessment: Assessment, number: int, scheme: str, survey: str 
     if survey and not surveys:
         return left_out(number, survey)
     inputs = INPUTS[scheme] + (f" of the {survey} survey" if survey else "")
+    caption = f"The direction of maximum slope in the {inputs}, for each ρ. "
+    if survey in design.LARVAL:
+        return Figure(
+            f"Figure {number}",
+            caption + "Raising an input raises ρ where its element is above zero.",
+            lambda sheet: _larval_direction(sheet, assessment, scheme, survey),
+            alt="Three lines by year about zero: abundance, mean F and spawning biomass.",
+            size=(7, 2.4),
+            made_by=name_of(vpa.local_influence),
+        )
     ages = surveys[0].index.shape[1] if survey else len(assessment.stock.ages)
     return Figure(
         f"Figure {number}",
-        f"The direction of maximum slope in the {inputs}, for each ρ. Raising an input with a filled bubble "
-        "raises ρ; raising one with an open bubble lowers it.",
+        caption
+        + "Raising an input with a filled bubble raises ρ; raising one with an open bubble lowers it.",
         lambda sheet: plots.plot_influence(sheet, assessment.retro, assessment.influence, scheme, survey),
         alt="Three grids of filled and open bubbles by year and age: abundance, mean F and spawning biomass.",
-        size=(7, 2.3 + 0.47 * ages),
+        size=(7, 2.2 + 0.44 * ages),
+        made_by=name_of(vpa.local_influence),
     )
 
 
 def multiplier_spikes(assessment: Assessment, number: int, scheme: str, survey: str | None = None) -> Figure:
     if survey and not surveys_among(assessment, (survey,)):
         return left_out(number, survey)
-    multipliers = assessment.perturbed(scheme).multipliers
-    table = multipliers[survey] if survey else multipliers
+    step, multipliers, _, _ = assessment.perturbed(scheme)
+    change = (multipliers[survey] if survey else multipliers).dropna(how="all") - 1
+    since = plots.first_telling_year(change)
+    earlier = change.loc[: since - 1].abs()
+    table = 1 + change.loc[since:]
+    title = f"{SCHEME_NAMES[scheme]}{f', {survey} survey' if survey else ''}: h = {step:.3g}".replace(
+        "-", "−"
+    )
+    notes = [f"No input before {since} changes by more than {earlier.max(axis=None):.1%}."] * bool(
+        earlier.size
+    )
+    if (
+        (multipliers[survey] if survey else multipliers)
+        .eq(assessment.parameters.multiplier_floor)
+        .any(axis=None)
+    ):
+        notes.append("The lowest spikes are cut short by our floor on the multipliers.")
     return Figure(
         f"Figure {number}",
         f"What has changed{f' in the {survey} survey' if survey else ''} {_after(assessment, scheme)}."
         + " Within a year, age rises to the right." * (table.shape[1] > 1),
-        lambda sheet: plots.plot_multipliers(sheet.subplots(), table),
+        lambda sheet: plots.plot_multipliers(plots.fixed_grid(sheet)[0], table, title),
         alt="Spikes above and below zero by year, each the change in one input in percent.",
-        size=(7, 2.8 if table.shape[1] > 1 else 2.1),
-        notes=["Spikes near −100% are cut short by our floor on the multipliers."]
-        * bool((table == assessment.parameters.multiplier_floor).any(axis=None)),
+        size=(7, 2.6 if table.shape[1] > 1 else 2.0),
+        notes=notes,
+        made_by=name_of(vpa.Direction.multipliers),
     )
 
 
-def total_catch(assessment: Assessment) -> Figure:
+def total_catch(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        axes, perturbed = sheet.subplots(), assessment.perturbed("catch").retro.stock
+        (axes,), perturbed = plots.fixed_grid(sheet, top=0.1), assessment.perturbed("catch").retro.stock
         axes.plot(assessment.stock.catch.sum(axis=1), color=BLACK, label="Reported")
         axes.plot(perturbed.catch.sum(axis=1), "--", color=BLUE, label="Perturbed")
         axes.set(xlabel="Year", ylabel="Catch (millions)", ylim=(0, None))
         axes.legend()
 
     return Figure(
-        "Figure 19",
+        f"Figure {number}",
         f"The catch of all ages, as reported and {_after(assessment, 'catch')}.",
         draw,
         alt="Reported and perturbed total catch by year.",
@@ -124,13 +190,12 @@ def total_catch(assessment: Assessment) -> Figure:
     )
 
 
-def corrected_stocks(assessment: Assessment) -> Figure:
+def corrected_stocks(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        panels = sheet.subplots(2, sharex=True)
+        panels = plots.fixed_grid(sheet, 2, left=0.8, top=0.4)
         labels = {"recruits": "Recruits at age 1 (millions)", "ssb": "Spawning biomass (thousand t)"}
         for axes, (column, label) in zip(panels, labels.items(), strict=True):
-            looks = zip(SCHEME_NAMES.items(), "x+^*", (BLUE, VERMILION, GREEN, PURPLE), strict=True)
-            for (scheme, name), marker, colour in looks:
+            for (scheme, name), (marker, colour) in zip(SCHEME_NAMES.items(), LOOKS, strict=True):
                 summary = assessment.perturbed(scheme).retro.base.summary
                 axes.plot(summary[column], marker=marker, color=colour, linewidth=0.9, label=name)
             axes.plot(assessment.fit.summary[column], color=BLACK, linewidth=2, label="Unperturbed")
@@ -139,10 +204,63 @@ def corrected_stocks(assessment: Assessment) -> Figure:
         sheet.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
 
     return Figure(
-        "Figure 49",
+        f"Figure {number}",
         "Recruits and spawning biomass in the full run, unperturbed and after each of the four steps.",
         draw,
         alt="Two panels by year, each with five histories of the stock.",
-        size=(7, 5.6),
+        size=(7, 5.2),
         notes=_cautions(assessment, *SCHEME_NAMES),
+        made_by=name_of(Assessment.stepped),
+    )
+
+
+def spawner_fan(parameters: Parameters) -> Figure:
+    """The retrospective pattern at a glance."""
+    assessment = assess(parameters)
+
+    def draw(sheet: Sheet) -> None:
+        (axes,) = plots.fixed_grid(sheet, left=0.68, top=0.1)
+        runs = assessment.retro.runs("ssb").loc[_first_year_shown(assessment) :]
+        plots.plot_fan(axes, runs)
+        axes.set(xlabel="Year", ylabel="Spawning biomass (thousand t)", ylim=(0, None))
+        axes.locator_params(nbins=5, integer=True, steps=[1, 2, 5, 10])
+        ends = [axes.lines[0], axes.lines[-2], axes.lines[-1]]
+        axes.legend(
+            handles=ends[len(runs.columns) == 2 :], title="Data to", loc="upper left", handlelength=1.2
+        )
+
+    return Figure(
+        "The pattern at a glance",
+        "Herring spawning biomass as each year's assessment would have put it (a dot ends each), and as the "
+        "full data do (black).",
+        draw,
+        alt="A fan of lines of spawning biomass by year, one for each assessment.",
+        size=(4, 2.8),
+        made_by=name_of(vpa.retrospective),
+    )
+
+
+def repaired_stocks(parameters: Parameters) -> Figure:
+    """Spawning biomass after each step to a rho of zero."""
+    assessment = assess(parameters)
+
+    def draw(sheet: Sheet) -> None:
+        (axes,) = plots.fixed_grid(sheet, left=0.75, top=0.1)
+        for (scheme, name), (marker, colour) in zip(SCHEME_NAMES.items(), LOOKS, strict=True):
+            if (ssb := repair(parameters, scheme).history) is not None:
+                axes.plot(ssb.loc[1985:], marker=marker, color=colour, linewidth=0.9, label=name)
+        axes.plot(assessment.fit.summary["ssb"].loc[1985:], color=BLACK, linewidth=2, label="Uncorrected")
+        highest = max(1600, 1.05 * axes.dataLim.y1)
+        axes.set(xlabel="Year", ylabel="Spawning biomass (thousand t)", ylim=(0, highest))
+        axes.set_xticks(range(1985, 2006, 5))
+        axes.legend(loc="upper left")
+
+    return Figure(
+        "Four repairs",
+        "Spawning biomass after the step in each input that brings its ρ exactly to zero. An input with no "
+        "such step has no line.",
+        draw,
+        alt="Lines of spawning biomass by year: uncorrected, and after each repair.",
+        size=(6, 3.2),
+        made_by=name_of(vpa.straight_remedy),
     )

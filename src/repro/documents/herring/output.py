@@ -10,10 +10,11 @@ from repro.documents.herring import design, recovery
 from repro.documents.herring.assessment import assess
 from repro.documents.herring.parameters import Parameters
 from repro.documents.herring.projection import with_next_year
-from repro.exhibits import Table, as_input, remark
+from repro.exhibits import Mark, Table, as_input, name_of, remark, uncounted
 
 PI_AS_PROGRAMMED = 3.14
 SURVIVOR_LIMIT_IN_ERRORS = 1.96
+SURVEY_TABLES = ("index", "residuals", "standardized residuals")
 _SPENT_ON_INDICES = "Spent to recover the survey indices."
 _CIRCULAR = "Follows from the cells that were spent to recover the survey indices."
 
@@ -92,6 +93,7 @@ def fit_table(parameters: Parameters) -> Table:
         marks=[
             as_input(_SPENT_ON_INDICES + " Ours are refitted.", rows=estimates),
             as_input(_CIRCULAR, rows=["Objective at the minimum", "Extended deviance", "Variance scale"]),
+            uncounted("A count of the data.", rows=["Degrees of freedom"]),
             as_input("An option of the program, left neutral.", rows=["Penalty", "Year effect", "F ratio"]),
             remark(
                 "The text and the degrees of freedom both count 43. Seven may be the five survivors with the "
@@ -119,7 +121,8 @@ def survivors_table(parameters: Parameters) -> Table:
         "Numbers on 1 January 2005 (millions), with their coefficients of variation and limits.",
         pd.DataFrame(values).rename_axis("Age"),
         marks=[
-            as_input("Fixed at age 1; the rest were spent to recover the indices.", columns=["Survivors"])
+            as_input("Fixed at age 1; the rest were spent to recover the indices.", columns=["Survivors"]),
+            uncounted("The CV again, about a spent estimate.", columns=["Lower 95%", "Upper 95%"]),
         ],
         notes=["Found by comparing with print: the limits are 1.96 CV either side on the log scale."],
     )
@@ -128,10 +131,10 @@ def survivors_table(parameters: Parameters) -> Table:
 def catchabilities(fit: vpa.Fit) -> pd.DataFrame:
     """Each q times 1000 with the program's errors, which take the survivors as known."""
     table = fit.catchability
-    keys = {survey.name: key for key, survey in design.SURVEYS.items()}
+    surveys = {survey.name: survey for survey in fit.stock.surveys}
+    labels = {name: design.period_labels(survey).unique() for name, survey in surveys.items()}
     periods = [
-        design.period_labels(keys[s]).unique()[p - 1]
-        for s, p in zip(table["survey"], table["period"], strict=True)
+        labels[name][period - 1] for name, period in zip(table["survey"], table["period"], strict=True)
     ]
     q, error = 1000 * table["q"], np.sqrt(variance_scale(fit) / table["observations"])
     reach = np.exp(design.Q_LIMIT_IN_ERRORS * error)
@@ -151,13 +154,19 @@ def catchability_table(parameters: Parameters) -> Table:
         table[list(names)].rename(columns=names),
         marks=[
             as_input(_SPENT_ON_INDICES, columns=["q × 1000", "Upper 95%"]),
-            as_input(_CIRCULAR, columns=["Lower 95%"]),
+            as_input(_CIRCULAR, columns=["SE of log q", "Lower 95%"]),
         ],
         notes=[
             "Found by comparing with print: the error is s over the root of the count, and the limits two "
             "errors."
         ],
+        made_by=name_of(catchabilities),
     )
+
+
+def _cells(chosen: pd.DataFrame) -> list[tuple[int, int]]:
+    rows, columns = np.nonzero(chosen.to_numpy())
+    return list(zip(chosen.index[rows], chosen.columns[columns], strict=True))
 
 
 def _by_year(table: pd.DataFrame, *, total: bool = False) -> pd.DataFrame:
@@ -165,70 +174,124 @@ def _by_year(table: pd.DataFrame, *, total: bool = False) -> pd.DataFrame:
     return table.assign(**{"1+": table.sum(axis=1)}) if total else table
 
 
-def population_tables(parameters: Parameters) -> Iterator[Table]:
-    """Catch, numbers, fishing mortality, biomass and spawner biomass, by year and age."""
-    fit, recovered = assess(parameters).fit, recovery.recovered()
-    numbers = with_next_year(fit)
-    yield Table(
+def catch_table(parameters: Parameters) -> Table:
+    return Table(
         "Appendix 2: Catch",
         "Commercial catch at age (millions).",
         _by_year(design.catch_text()),
         marks=[as_input("The data.")],
     )
-    yield Table(
+
+
+def numbers_table(parameters: Parameters) -> Table:
+    return Table(
         "Appendix 2: Numbers",
         "Numbers at age on 1 January (millions).",
-        _by_year(numbers, total=True),
+        _by_year(with_next_year(assess(parameters).fit), total=True),
         marks=[as_input("The survivors again.", rows=[design.LAST_YEAR], columns=range(1, 7))],
         notes=["Found by comparing with print: age 1 in 2006 is the geometric mean of 2003-2005."],
+        made_by=name_of(vpa.fit),
     )
-    yield Table(
+
+
+def fishing_table(parameters: Parameters) -> Table:
+    return Table(
         "Appendix 2: Fishing mortality",
         "Fishing mortality at age (per year).",
-        _by_year(fit.fishing_mortality),
+        _by_year(assess(parameters).fit.fishing_mortality),
+        marks=[
+            uncounted("Nothing was caught, so F is surely zero.", cells=_cells(design.catch() == 0)),
+            uncounted("By the rule, the F of age 7 again.", rows=[design.LAST_YEAR], columns=[8, 9, 10]),
+        ],
+        made_by=name_of(vpa.fit),
     )
-    biomass, spent = numbers * recovered.weight, [as_input("Spent to recover weight and maturity.")]
-    yield Table(
+
+
+def _biomass(parameters: Parameters) -> pd.DataFrame:
+    return with_next_year(assess(parameters).fit) * recovery.recovered().weight
+
+
+def biomass_table(parameters: Parameters) -> Table:
+    return Table(
         "Appendix 2: Biomass",
         "Biomass at age on 1 January (thousand t).",
-        _by_year(biomass, total=True),
-        marks=spent,
+        _by_year(_biomass(parameters), total=True),
+        marks=[as_input("Spent to recover the weights.")],
     )
-    yield Table(
+
+
+def spawner_table(parameters: Parameters) -> Table:
+    maturity = recovery.recovered().maturity
+    return Table(
         "Appendix 2: Spawner biomass",
         "Spawning biomass at age on 1 January (thousand t).",
-        _by_year(biomass * recovered.maturity, total=True),
-        marks=spent,
+        _by_year(_biomass(parameters) * maturity, total=True),
+        marks=[
+            as_input("Spent to recover the maturity.", rows=recovery.OGIVE_YEARS),
+            as_input(
+                "All are mature, so this is the spent biomass again.", columns=maturity.index[maturity == 1]
+            ),
+            uncounted("The paper's spawners start at age 2, so this is surely zero.", columns=[1]),
+        ],
+        notes=[
+            "Maturity comes from the odd years. The even years test it against weights that were "
+            "recovered from the biomass table. That one ogive serves all years was found with all in view."
+        ],
     )
+
+
+POPULATION_TABLES = {
+    "Appendix 2: Catch": catch_table,
+    "Appendix 2: Numbers": numbers_table,
+    "Appendix 2: Fishing mortality": fishing_table,
+    "Appendix 2: Biomass": biomass_table,
+    "Appendix 2: Spawner biomass": spawner_table,
+}
+
+
+def population_tables(parameters: Parameters) -> Iterator[Table]:
+    """Catch, numbers, fishing mortality, biomass and spawner biomass, by year and age."""
+    for make in POPULATION_TABLES.values():
+        yield make(parameters)
 
 
 def standardized_residuals(fit: vpa.Fit) -> pd.DataFrame:
     return fit.residuals / np.sqrt(variance_scale(fit))
 
 
+def survey_table(key: str, kind: str, parameters: Parameters) -> Iterator[Table]:
+    """One of a survey's `SURVEY_TABLES`, or nothing if the run leaves the survey out."""
+    if key not in parameters.surveys:
+        return
+    name, fit = design.SURVEYS[key].name, assess(parameters).fit
+    label, subject = f"Appendix 2: {name} {kind}", f"The {name} index" + " by age" * (name in design.TRAWL)
+    if kind == "index":
+        caption = f"{subject}, as printed." + (
+            " A blank is missing; 0.00 is a small value that was used." * (name in design.TRAWL)
+        )
+        yield Table(label, caption, _by_year(design.printed_index_text(key)), marks=[as_input("The data.")])
+        return
+    marks: list[Mark] = [as_input("Spent to sharpen a small index.", cells=_cells(recovery.is_blunt(key)))]
+    if kind == "residuals":
+        residuals, meaning = fit.residuals, "log of observed over predicted"
+    else:
+        residuals, meaning = standardized_residuals(fit), "residuals divided by s"
+        marks.append(uncounted("The residual again, on another scale."))
+    yield Table(
+        label,
+        f"{subject}: {meaning}.",
+        _by_year(residuals[name].reindex_like(design.printed_index(key))),
+        marks=marks,
+        notes=["The survey's timing, and the numbers that it follows, were chosen with these cells in view."],
+        made_by=name_of(vpa.fit),
+    )
+
+
 def survey_tables(parameters: Parameters) -> Iterator[Table]:
     """Each survey's index and its two tables of residuals."""
-    fit = assess(parameters).fit
-    kinds = {"residuals": fit.residuals, "standardized residuals": standardized_residuals(fit)}
-    meanings = {
-        "residuals": "log of observed over predicted",
-        "standardized residuals": "residuals divided by s",
-    }
     for key in parameters.surveys:
-        name, index = design.SURVEYS[key].name, design.printed_index(key)
-        yield Table(
-            f"Appendix 2: {name} index",
-            f"The {name} index by age, as printed. A blank is missing; 0.00 is a small value that was used.",
-            _by_year(design.printed_index_text(key)),
-            marks=[as_input("The data.")],
-        )
-        for kind, residuals in kinds.items():
-            yield Table(
-                f"Appendix 2: {name} {kind}",
-                f"The {name} survey by age: {meanings[kind]}.",
-                _by_year(residuals[name].reindex_like(index)),
-                marks=[as_input(_SPENT_ON_INDICES)],
-            )
+        for kind in SURVEY_TABLES:
+            yield from survey_table(key, kind, parameters)
 
 
 def mean_square_table(parameters: Parameters) -> Table:

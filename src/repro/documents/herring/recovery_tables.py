@@ -6,7 +6,7 @@ import pandas as pd
 from repro.documents.herring import design, output, recovery
 from repro.documents.herring.assessment import QUANTITY_NAMES, SCHEME_NAMES, Assessment, assess
 from repro.documents.herring.parameters import Parameters
-from repro.documents.herring.runs import herring_stock
+from repro.documents.herring.runs import Setting, herring_stock
 from repro.exhibits import Table
 
 MIDDLE_OF_A_ZERO = 0.0025
@@ -39,7 +39,9 @@ def redrawn_results(parameters: Parameters) -> pd.DataFrame:
     rows = []
     for _ in range(REDRAWS):
         indices = {key: np.exp(within(*interval)) for key, interval in intervals.items()}
-        rows.append(_results(Assessment(parameters, herring_stock(parameters, indices, within(*weights)))))
+        rows.append(
+            _results(Assessment(parameters, herring_stock(Setting.of(parameters), indices, within(*weights))))
+        )
     return pd.DataFrame(rows)
 
 
@@ -57,7 +59,7 @@ def recovery_table(parameters: Parameters) -> Table:
     columns = {"Recovered": _results(assess(parameters)), "SD of redraws": redrawn_results(parameters).std()}
     for name, stand_in in zeros.items():
         indices = {key: index.mask(index == 0, stand_in[key]) for key, index in printed.items()}
-        columns[name] = _results(Assessment(parameters, herring_stock(parameters, indices)))
+        columns[name] = _results(Assessment(parameters, herring_stock(Setting.of(parameters), indices)))
     return Table(
         "What the recovery changes",
         f"Results with the recovered indices; their standard deviation over {REDRAWS} redraws of indices "
@@ -83,8 +85,8 @@ def biology_table() -> Table:
     }
     return Table(
         "Recovered maturity and weight",
-        "The one maturity ogive that suits every year of the two biomass tables, and the weights that they "
-        "imply.",
+        "The maturity ogive that suits the odd years of the two biomass tables, and the weights that the "
+        "first implies.",
         pd.DataFrame(values).rename_axis("Age"),
         digits=3,
         notes=["We take age 1 as immature, and ages whose two tables never differ as fully mature."],

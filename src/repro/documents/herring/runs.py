@@ -1,8 +1,10 @@
 """The herring as a stock, and its fit with the peels. The parameters are checked against these."""
 
+import functools
 import warnings
-from collections.abc import Mapping, Sequence
-from typing import Protocol
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import pandas as pd
 
@@ -11,17 +13,29 @@ from repro.documents.herring import design, recovery
 from repro.errors import DataWarning
 
 
-class Setting(Protocol):
-    """The parameters that shape the assessment."""
+class Setting(NamedTuple):
+    """The parameters that shape the fit and its peels."""
 
-    @property
-    def natural_mortality(self) -> float: ...
-    @property
-    def first_peel_year(self) -> int: ...
-    @property
-    def fbar_ages(self) -> tuple[int, ...]: ...
-    @property
-    def surveys(self) -> Sequence[str]: ...
+    natural_mortality: float
+    first_peel_year: int
+    fbar_ages: tuple[int, ...]
+    surveys: tuple[str, ...]
+    last_year_from: tuple[int, ...]
+    last_year_ratio: float
+    oldest_age_from: tuple[int, ...]
+    oldest_age_ratio: float
+    fixed_recruits: float
+    us_larval_breaks: tuple[int, ...]
+    us_fall_breaks: tuple[int, ...]
+    us_spring_breaks: tuple[int, ...]
+    us_winter_breaks: tuple[int, ...]
+
+    @classmethod
+    def of(cls, parameters: object) -> Self:
+        return cls(*(getattr(parameters, name) for name in cls._fields))
+
+    def breaks(self, survey: str) -> tuple[int, ...]:
+        return getattr(self, f"{survey.replace('-', '_')}_breaks", ())
 
 
 def herring_stock(
@@ -34,7 +48,7 @@ def herring_stock(
     indices = indices or recovered.indices
     return vpa.Stock(
         design.catch(),
-        [design.survey(key, indices[key]) for key in design.SURVEYS if key in setting.surveys],
+        [design.survey(key, indices[key], setting.breaks(key)) for key in setting.surveys],
         natural_mortality=setting.natural_mortality,
         weight=recovered.weight if weight is None else weight,
         maturity=recovered.maturity,
@@ -42,7 +56,19 @@ def herring_stock(
 
 
 def peeled(setting: Setting, stock: vpa.Stock) -> vpa.Retrospective:
+    model = replace(
+        design.MODEL,
+        fixed_numbers={1: setting.fixed_recruits},
+        last_year_from=setting.last_year_from,
+        last_year_ratio=setting.last_year_ratio,
+        oldest_age_from=setting.oldest_age_from,
+        oldest_age_ratio=setting.oldest_age_ratio,
+        fbar_ages=setting.fbar_ages,
+    )
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # callers read `trouble`
-        return vpa.retrospective(
-            stock, design.model(setting.fbar_ages), peels=design.LAST_YEAR - setting.first_peel_year
-        )
+        return vpa.retrospective(stock, model, peels=design.LAST_YEAR - setting.first_peel_year)
+
+
+@functools.lru_cache(maxsize=16)
+def peeled_herring(setting: Setting) -> vpa.Retrospective:
+    return peeled(setting, herring_stock(setting))

@@ -5,13 +5,22 @@ import pandas as pd
 
 from repro import vpa
 from repro.cache import cached
-from repro.documents.herring.assessment import QUANTITY_NAMES, SCHEME_NAMES, assess, cosine
-from repro.documents.herring.parameters import Parameters
+from repro.documents.herring.assessment import (
+    QUANTITY_NAMES,
+    SCHEME_NAMES,
+    assess,
+    cosine,
+    last_ssb,
+    peel_errors,
+    repair,
+)
+from repro.documents.herring.parameters import Parameters, narrowed
 from repro.documents.herring.stock_figures import Sheet
-from repro.exhibits import Figure, Table
+from repro.exhibits import Figure, Table, name_of
 from repro.plots import vpa as plots
 
 FLOORS = (0.1, 0.01, 0.001, 0.0001)
+REPAIR_FLOORS = (0.1, 0.5)
 DEFINITION_NAMES = {"sum_over_peel": "Eq. 1", "sum_over_base": "variant"}
 
 
@@ -29,26 +38,48 @@ def step_table(parameters: Parameters) -> Table:
             for q, name in QUANTITY_NAMES.items()
         }
         return rhos | {
+            "SSB errors, unsigned": peel_errors(retro, parameters.rho_definition).abs().sum(),
             "Sum of squares": retro.base.sum_of_squares,
-            "SSB 2005": retro.base.summary["ssb"].iloc[-1],
+            "SSB 2005": last_ssb(retro.base),
         }
 
     rows, notes = {"Nothing": {"Step taken": np.nan, "Step to ρ = 0": np.nan} | outcome(assessment.retro)}, []
     for scheme, name in SCHEME_NAMES.items():
-        run, root = assessment.perturbed(scheme), assessment.step_to_zero(scheme)
-        to_zero = root.step if root.converged and root.step is not None else np.nan
-        rows[scheme] = {"Step taken": run.step, "Step to ρ = 0": to_zero} | outcome(run.retro)
+        run = assessment.perturbed(scheme)
+        rows[scheme] = {"Step taken": run.step, "Step to ρ = 0": repair(parameters, scheme).step}
+        rows[scheme] |= outcome(run.retro)
         notes += [f"{name}: {run.retro.trouble}"] * bool(run.retro.trouble)
+        notes += [f"{name}: no step removes ρ; the one taken is the last tried."] * assessment.search_failed(
+            scheme
+        )
     return Table(
         "The four steps",
         "The step taken along each direction, the step at which the refitted ρ of SSB is exactly zero, and "
-        "the assessment after the step taken. SSB is in thousand t; a blank step was not found.",
+        "the assessment after the step taken. The unsigned errors are the terms of ρ, added without their "
+        "signs. SSB is in thousand t; a blank step was not found.",
         _by_scheme(rows),
         digits=dict.fromkeys(rows["Nothing"], 2) | {"Sum of squares": 0, "SSB 2005": 0},
         notes=[
-            "Case weights change the scale of the sum of squares, so theirs is no fair measure of fit.",
             *notes,
+            "Case weights change the scale of the sum of squares, so theirs is no fair measure of fit.",
         ],
+    )
+
+
+def repair_table(parameters: Parameters) -> Table:
+    """How the stock that each repair leaves depends on the floor."""
+    floors = sorted({parameters.multiplier_floor, *REPAIR_FLOORS})
+    rows = {
+        scheme: {f"Floor {floor:g}": repair(parameters, scheme, floor).ssb for floor in floors}
+        for scheme in SCHEME_NAMES
+    }
+    return Table(
+        "The stock after each repair",
+        "SSB in 2005 (thousand t) after the step that brings its ρ exactly to zero, by the floor on the "
+        f"multipliers. Uncorrected, it is {last_ssb(assess(parameters).fit):,.0f}. A blank: no such step.",
+        _by_scheme(rows),
+        digits=0,
+        made_by=name_of(vpa.straight_remedy),
     )
 
 
@@ -92,6 +123,30 @@ def definition_table(parameters: Parameters) -> Table:
     )
 
 
+def typical_miss_table(parameters: Parameters) -> Table:
+    """What a repair leaves of the peels' errors under each denominator, on a scale that favours neither."""
+
+    def miss(retro: vpa.Retrospective) -> float:
+        return float(np.exp(np.log1p(peel_errors(retro, "sum_over_base")).abs().mean()))
+
+    rows = {"Nothing": dict.fromkeys(DEFINITION_NAMES.values(), miss(assess(parameters).retro))}
+    for scheme in vpa.SCHEMES[:3]:
+        rows[scheme] = dict.fromkeys(DEFINITION_NAMES.values(), np.nan)
+        for definition, name in DEFINITION_NAMES.items():
+            defined = narrowed(parameters).model_copy(update={"rho_definition": definition})
+            if np.isfinite(step := repair(defined, scheme, parameters.multiplier_floor).step):
+                rows[scheme][name] = miss(
+                    assess(defined).stepped(scheme, step, parameters.multiplier_floor).retro
+                )
+    return Table(
+        "What each denominator repairs",
+        "The typical factor between a peel's last SSB and the full run's (a geometric mean, whichever is the "
+        "larger), after the step that brings each ρ to zero. A blank step was not found.",
+        _by_scheme(rows),
+        digits=2,
+    )
+
+
 @cached
 def _smallest(parameters: Parameters, scheme: str, floor: float) -> vpa.Remedy:
     return vpa.smallest_remedy(
@@ -106,8 +161,8 @@ def smallest_table(parameters: Parameters) -> Table:
         rows[scheme] = {"Linear forecast": abs(assessment.influence[scheme, "ssb"].step_to_zero)}
         for floor in parameters.search_floors:
             found = {
-                "Straight": assessment.step_to_zero(scheme, floor),
-                "Smallest": _smallest(parameters, scheme, floor),
+                "Straight": repair(parameters, scheme, floor).remedy,
+                "Smallest": _smallest(narrowed(parameters), scheme, floor),
             }
             for name, remedy in found.items():
                 rows[scheme][f"{name}, floor {floor:g}"] = remedy.length if remedy.converged else np.nan
@@ -117,6 +172,7 @@ def smallest_table(parameters: Parameters) -> Table:
         "line with refits, and by constrained search. A blank is a search that failed.",
         _by_scheme(rows),
         digits=1,
+        made_by=name_of(vpa.smallest_remedy),
     )
 
 
@@ -128,14 +184,12 @@ def smallest_figure(parameters: Parameters) -> Figure:
         grid = sheet.subplots(2, 2, sharex=True, sharey="row")
         for panels, scheme in zip(grid, vpa.SCHEMES[:2], strict=True):
             found = {
-                "straight": assess(parameters).step_to_zero(scheme, floor),
-                "smallest": _smallest(parameters, scheme, floor),
+                "straight": repair(parameters, scheme, floor).remedy,
+                "smallest": _smallest(narrowed(parameters), scheme, floor),
             }
             for axes, (name, remedy) in zip(panels, found.items(), strict=True):
-                plots.plot_multipliers(axes, remedy.multipliers.loc[1984:])
-                axes.set_title(
-                    f"{SCHEME_NAMES[scheme]}, {name}" + " (search failed)" * (not remedy.converged)
-                )
+                title = f"{SCHEME_NAMES[scheme]}, {name}" + " (search failed)" * (not remedy.converged)
+                plots.plot_multipliers(axes, remedy.multipliers.loc[1984:], title)
                 axes.label_outer()
 
     return Figure(

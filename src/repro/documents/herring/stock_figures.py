@@ -1,19 +1,21 @@
 """Figures 2-9 and 11-15: the fitted stock, and how it meets the surveys."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import matplotlib.figure
 import pandas as pd
 
 from repro import vpa
 from repro.documents.herring import design, output
 from repro.documents.herring.assessment import Assessment
-from repro.exhibits import Figure
+from repro.exhibits import Figure, name_of
 from repro.plots import vpa as plots
-from repro.plots.style import BLUE, VERMILION
+from repro.plots.style import PALETTE
 from repro.vpa.tables import span
 
-Sheet = matplotlib.figure.Figure
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+Sheet: TypeAlias = "matplotlib.figure.Figure"
 PERIODS = ((1967, 1976), (1977, 1989), (1990, 2004), (2005, 2005))
 
 
@@ -41,10 +43,10 @@ def _two_lines(axes: Any, lines: dict[str, pd.Series], label: str) -> None:
     axes.legend()
 
 
-def stock_size(assessment: Assessment) -> Figure:
+def stock_size(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
         summary, total = assessment.fit.summary, assessment.fit.numbers.sum(axis=1)
-        upper, lower = sheet.subplots(2, sharex=True)
+        upper, lower = plots.fixed_grid(sheet, 2, left=0.8, top=0.1)
         _two_lines(
             upper, {"Ages 1-10": total, "Recruits at age 1": summary["recruits"]}, "Numbers (millions)"
         )
@@ -54,17 +56,18 @@ def stock_size(assessment: Assessment) -> Figure:
         lower.set_xlabel("Year")
 
     return Figure(
-        "Figure 2",
+        f"Figure {number}",
         "The stock on 1 January, in numbers (above) and in weight (below).",
         draw,
         alt="Two panels of lines by year: all fish and recruits, then total and spawning biomass.",
-        size=(7, 5),
+        size=(7, 4.6),
+        made_by=name_of(vpa.fit),
     )
 
 
-def mean_fishing_mortality(assessment: Assessment) -> Figure:
+def mean_fishing_mortality(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        fit, axes = assessment.fit, sheet.subplots()
+        fit, (axes,) = assessment.fit, plots.fixed_grid(sheet, top=0.1)
         young = f"Ages {span(assessment.parameters.fbar_ages)}"
         lines = {
             young: fit.summary["fbar"],
@@ -74,7 +77,7 @@ def mean_fishing_mortality(assessment: Assessment) -> Figure:
         axes.set_xlabel("Year")
 
     return Figure(
-        "Figure 3",
+        f"Figure {number}",
         "Mean fishing mortality on younger and on older fish.",
         draw,
         alt="Two lines of mean fishing mortality by year, one for each group of ages.",
@@ -82,9 +85,9 @@ def mean_fishing_mortality(assessment: Assessment) -> Figure:
     )
 
 
-def selection_by_period(assessment: Assessment) -> Figure:
+def selection_by_period(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        selection, axes = partial_recruitment(assessment.fit), sheet.subplots()
+        selection, (axes,) = partial_recruitment(assessment.fit), plots.fixed_grid(sheet, right=1.2, top=0.1)
         for (first, last), marker in zip(PERIODS, "os^D", strict=True):
             mean = selection.loc[first:last].mean()
             axes.plot(mean.index, mean.to_numpy(), marker=marker, label=span(range(first, last + 1)))
@@ -92,7 +95,7 @@ def selection_by_period(assessment: Assessment) -> Figure:
         sheet.legend(loc="outside right center")
 
     return Figure(
-        "Figure 4",
+        f"Figure {number}",
         "Partial recruitment (F at age over the year's largest F), averaged over four periods.",
         draw,
         alt="Four curves of partial recruitment against age.",
@@ -101,14 +104,14 @@ def selection_by_period(assessment: Assessment) -> Figure:
     )
 
 
-def selection_by_year(assessment: Assessment) -> Figure:
+def selection_by_year(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        axes = sheet.subplots()
+        (axes,) = plots.fixed_grid(sheet, left=0.6, right=1.05, top=0.1)
         plots.plot_bubbles(axes, partial_recruitment(assessment.fit), key="Partial\nrecruitment", widest=10)
         axes.set_xlabel("Year")
 
     return Figure(
-        "Figure 5",
+        f"Figure {number}",
         "Partial recruitment in each year, as the area of a bubble.",
         draw,
         alt="A grid of bubbles by year and age.",
@@ -116,29 +119,29 @@ def selection_by_year(assessment: Assessment) -> Figure:
     )
 
 
-def catchability_by_age(assessment: Assessment) -> Figure:
-    names = [survey.name for survey in surveys_among(assessment, design.TRAWL)]
+def catchability_by_age(assessment: Assessment, number: int) -> Figure:
+    if not (names := [survey.name for survey in surveys_among(assessment, design.TRAWL)]):
+        return left_out(number, *design.TRAWL)
 
     def draw(sheet: Sheet) -> None:
         table = output.catchabilities(assessment.fit)
-        panels = sheet.subplots(1, len(names), sharey=True, squeeze=False)[0]
+        panels = plots.fixed_grid(sheet, 1, len(names))
+        limits = table.loc[table["survey"].isin(names), ["lower", "upper"]]
         for axes, name in zip(panels, names, strict=True):
             periods = list(table[table["survey"] == name].groupby("period"))
-            for (period, rows), colour, marker, shift in zip(
-                periods[::-1], (BLUE, VERMILION), "os", (0, -0.15), strict=False
-            ):
+            for place, (period, rows) in enumerate(periods[::-1]):
+                colour, marker, shift = PALETTE[place], "os^Dv"[place], -0.15 * place
                 axes.vlines(rows["age"] + shift, rows["lower"], rows["upper"], color=colour, linewidth=1)
                 axes.plot(
                     rows["age"] + shift, rows["q"], marker=marker, color=colour, label=period.split()[-1]
                 )
-            axes.set(title=name, xlabel="Age", yscale="log", xticks=range(2, 9))
+            axes.set(title=name, xlabel="Age", xticks=range(2, 9))
+            plots.log_scale(axes, limits["lower"].min() / 2, 1.3 * limits["upper"].max())
             axes.legend(loc="lower right")
         panels[0].set_ylabel("Catchability × 1000")
-        panels[0].yaxis.set_major_formatter("{x:g}")
-        panels[0].minorticks_off()
 
     return Figure(
-        "Figure 6",
+        f"Figure {number}",
         "Catchability of the trawl surveys by age and period, with 95% limits, on a log scale.",
         draw,
         alt="A panel for each trawl survey, with catchability against age and a bar through each point.",
@@ -146,20 +149,25 @@ def catchability_by_age(assessment: Assessment) -> Figure:
     )
 
 
-def survey_fits(assessment: Assessment) -> Figure:
+def survey_fits(assessment: Assessment, number: int) -> Figure:
     surveys = assessment.stock.surveys
     rows = (len(surveys) + 1) // 2
 
     def draw(sheet: Sheet) -> None:
-        for place, survey in enumerate(surveys, start=1):
-            plots.plot_survey_fit(sheet.add_subplot(rows, 2, place), assessment.fit, survey.name)
+        panels = plots.fixed_grid(sheet, rows, 2, left=0.62, gap=0.75)
+        if len(surveys) % 2:
+            panels.pop().remove()
+        for axes, survey in zip(panels, surveys[::-1], strict=True):
+            plots.plot_survey_fit(axes, assessment.fit, survey.name)
+            axes.locator_params("y", nbins=3)
 
     return Figure(
-        "Figure 7",
-        "Each survey summed over its ages: observed (circles) and predicted (line).",
+        f"Figure {number}",
+        "Each survey as observed (circles) and predicted (line). The trawl indices are summed over ages.",
         draw,
         alt="A panel for each survey, with observed points scattered about a predicted line.",
-        size=(7, 2.1 * rows),
+        size=(7, 2.0 * rows),
+        made_by=name_of(vpa.fit),
     )
 
 
@@ -167,13 +175,18 @@ def residual_map(assessment: Assessment, number: int) -> Figure:
     names = design.NAMES[:3] if number == 8 else design.NAMES[3:]
     if not (surveys := surveys_among(assessment, names)):
         return left_out(number, *names)
+
+    def draw(sheet: Sheet) -> None:
+        plots.plot_residual_table(sheet, output.standardized_residuals(assessment.fit), surveys)
+        for axes, survey in zip(sheet.axes, surveys, strict=True):
+            if survey.name in design.LARVAL:
+                axes.set(ylabel="", yticks=[])
+
     return Figure(
         f"Figure {number}",
         f"Standardized residuals of the {', '.join(survey.name for survey in surveys)} indices. A filled "
         "bubble is more fish than predicted and an open one fewer; a dotted line starts a new catchability.",
-        lambda sheet: plots.plot_residual_table(
-            sheet, output.standardized_residuals(assessment.fit), surveys
-        ),
+        draw,
         alt="Grids of filled and open bubbles by year and age, one for each survey.",
         size=(7, 4.4),
         notes=["How the paper shares the surveys between Figures 8 and 9 is not known."]
@@ -185,11 +198,18 @@ def residual_map(assessment: Assessment, number: int) -> Figure:
 def survey_retrospective(assessment: Assessment, number: int, name: str) -> Figure:
     if not surveys_among(assessment, (name,)):
         return left_out(number, name)
+
+    def draw(sheet: Sheet) -> None:
+        (axes,) = plots.fixed_grid(sheet, right=0.8)
+        plots.plot_survey_fit(axes, assessment.retro, name)
+        plots.key_to_runs(sheet, axes, len(assessment.retro.fits))
+
     return Figure(
         f"Figure {number}",
-        f"The {name} index summed over ages (circles), and what each run predicts for it. The full run is "
-        "black.",
-        lambda sheet: plots.plot_survey_fit(sheet.subplots(), assessment.retro, name),
+        f"The {name} index{' summed over ages' * (name in design.TRAWL)} (circles), and what each run "
+        "predicts for it. The full run is black.",
+        draw,
         alt=f"The observed {name} index by year, with a fan of predicted lines.",
-        size=(7, 2.8),
+        size=(7, 2.6),
+        made_by=name_of(vpa.retrospective),
     )

@@ -4,10 +4,18 @@ import numpy as np
 import pandas as pd
 
 from repro.documents.herring import design
-from repro.documents.herring.assessment import SCHEME_NAMES, Assessment, assess, cosine, turning_year
+from repro.documents.herring.assessment import (
+    SCHEME_NAMES,
+    Assessment,
+    assess,
+    cosine,
+    last_ssb,
+    rho_by_age,
+    turning_year,
+)
 from repro.documents.herring.parameters import Parameters
 from repro.documents.herring.stock_figures import partial_recruitment, surveys_among
-from repro.exhibits import Table, as_input, claims, remark
+from repro.exhibits import Table, as_input, claims, remark, uncounted
 
 Claims = dict[str, float | bool | str | None]
 NEAR_ZERO = 0.05
@@ -61,19 +69,22 @@ def fit_claims(parameters: Parameters) -> Table:
         "So does the US spring index over the last ten years": _trends_oppose(assessment, "US spring", 1996),
     }
     second_try = as_input(f"The paper says that the trends are opposite. {SECOND_TRY}", rows=[larval])
-    return claims(
-        "fit", "What the text says of the fitted stock.", values, marks=[second_try], notes=[OUR_TESTS]
+    counts = uncounted(
+        "A count that follows from the design.", rows=["Catchabilities estimated", "Parameters in all"]
     )
-
-
-def _rho_by_age(assessment: Assessment, scheme: str | None = None) -> pd.Series:
-    return pd.Series({age: abs(assessment.rho(age, scheme)) for age in assessment.stock.ages})
+    return claims(
+        "fit",
+        "What the text says of the fitted stock.",
+        values,
+        marks=[second_try, counts],
+        notes=[OUR_TESTS],
+    )
 
 
 def retrospective_claims(parameters: Parameters) -> Table:
     """The three values of rho."""
     assessment = assess(parameters)
-    by_age = _rho_by_age(assessment)
+    by_age = rho_by_age(assessment)
     values: Claims = {
         "ρ of abundance": assessment.rho("abundance"),
         "ρ of mean F": assessment.rho("fbar"),
@@ -82,8 +93,8 @@ def retrospective_claims(parameters: Parameters) -> Table:
     }
     tried = (
         "Far beyond rounding, though the same runs match the other two. We tried other ages, weighting by "
-        "numbers or catch, a geometric mean, pooled survival and rounded F; none gives it except by "
-        "trawling many variants."
+        "numbers or catch, a geometric mean, pooled survival, Baranov's equation and rounded F; none "
+        "gives it except by trawling many variants."
     )
     return claims(
         "retrospective",
@@ -105,7 +116,8 @@ def slope_claims(parameters: Parameters) -> Table:
         ].step_to_zero,
         "Catch has the largest slope": slopes.idxmax() == "catch",
     }
-    return claims("slopes", "The maximum slopes of the ρ of SSB.", values)
+    again = uncounted("The slope again, inverted.", rows=[claim for claim in values if "linear" in claim])
+    return claims("slopes", "The maximum slopes of the ρ of SSB.", values, marks=[again])
 
 
 def direction_claims(parameters: Parameters) -> Table:
@@ -173,11 +185,10 @@ def step_claims(parameters: Parameters) -> Table:
     assessment = assess(parameters)
     rho, runs = assessment.rho, {scheme: assessment.perturbed(scheme) for scheme in SCHEME_NAMES}
     change = {scheme: (run.multipliers - 1).abs() for scheme, run in runs.items()}
-    by_age = {scheme: _rho_by_age(assessment, scheme) for scheme in (None, *SCHEME_NAMES)}
+    by_age = {scheme: rho_by_age(assessment, scheme) for scheme in (None, *SCHEME_NAMES)}
     mean_by_age = pd.Series({scheme or "none": sizes.mean() for scheme, sizes in by_age.items()})
     ssb = runs["natural_mortality"].retro.runs("ssb")
     spread = (ssb.div(ssb[design.LAST_YEAR], axis=0) - 1).abs().max(axis=1)
-    last_ssb = [run.retro.base.summary["ssb"].iloc[-1] for run in runs.values()]
 
     def beyond(scheme: str, size: float) -> int:
         return int((change[scheme] > size).sum().sum())
@@ -217,7 +228,8 @@ def step_claims(parameters: Parameters) -> Table:
         "By age: at age 1, ρ is smaller after catchability than after catch or M": bool(
             by_age["catchability"][1] < min(by_age["catch"][1], by_age["natural_mortality"][1])
         ),
-        "Some step raises the SSB of 2005": bool(max(last_ssb) > assessment.fit.summary["ssb"].iloc[-1]),
+        "Some step raises the SSB of 2005": max(last_ssb(run.retro.base) for run in runs.values())
+        > last_ssb(assessment.fit),
     }
     return claims(
         "steps",

@@ -2,6 +2,7 @@
 
 Every printed number confines the number behind it to an interval. Where several tables bear on one input,
 the intervals are intersected and the midpoint taken; an empty intersection would refute the model.
+No more of the print is spent than is needed, so that the rest can test the result.
 """
 
 import functools
@@ -17,6 +18,9 @@ from repro.exhibits.digits import last_digit
 from repro.printed import Printed
 
 Interval = tuple[pd.DataFrame, pd.DataFrame]
+
+RESIDUAL_ROUNDING = 0.005
+OGIVE_YEARS = range(1967, 2006, 2)
 
 
 class Recovered(NamedTuple):
@@ -36,7 +40,7 @@ def printed_population() -> vpa.Reconstruction:
     estimates = Printed("herring").numbers("Appendix 2: Fit")["Value"].filter(like="log N")
     any_survey = design.survey("us-winter", design.printed_index("us-winter"))
     stock = vpa.Stock(design.catch(), [any_survey], natural_mortality=design.NATURAL_MORTALITY)
-    return vpa.reconstruct(stock, np.exp(estimates.to_numpy()), design.model())
+    return vpa.reconstruct(stock, np.exp(estimates.to_numpy()), design.MODEL)
 
 
 def _log_catchabilities(printed: Printed) -> tuple[pd.Series, float]:
@@ -52,8 +56,18 @@ def _log_catchabilities(printed: Printed) -> tuple[pd.Series, float]:
 @functools.cache
 def _q_labels(key: str) -> pd.DataFrame:
     index = design.printed_index(key)
-    periods = design.period_labels(key)
+    periods = design.period_labels(design.survey(key, index))
     return pd.DataFrame({age: periods + f" age {age}" for age in index.columns}).where(index.notna())
+
+
+@functools.cache
+def index_rounding(key: str) -> pd.DataFrame:
+    return design.printed_index_text(key).map(last_digit, na_action="ignore").astype(float) / 2
+
+
+def is_blunt(key: str) -> pd.DataFrame:
+    """Where an index is less sharp, on the log scale, than its residual. Only these are recovered."""
+    return index_rounding(key) > RESIDUAL_ROUNDING * design.printed_index(key)
 
 
 def log_index_interval(key: str, timing: float | None = None) -> Interval:
@@ -67,13 +81,13 @@ def log_index_interval(key: str, timing: float | None = None) -> Interval:
     predicted = at_survey.reindex_like(index) + _q_labels(key).map(log_q.get).astype(float)
     residual = _by_year_and_age(printed, f"{name} residuals")
     standardized = _by_year_and_age(printed, f"{name} standardized residuals")
-    rounding = design.printed_index_text(key).map(last_digit, na_action="ignore").astype(float) / 2
+    rounding = index_rounding(key)
 
     def ends(side: int) -> list[pd.DataFrame]:
         return [
             np.log((index + side * rounding).clip(lower=np.finfo(float).tiny)),
-            predicted + residual + side * 0.005,
-            predicted + deviation * (standardized + side * 0.005),
+            predicted + residual + side * RESIDUAL_ROUNDING,
+            predicted + deviation * (standardized + side * RESIDUAL_ROUNDING),
         ]
 
     return functools.reduce(np.maximum, ends(-1)), functools.reduce(np.minimum, ends(1))
@@ -86,7 +100,7 @@ def empty_intervals(key: str, timing: float | None = None) -> int:
 
 
 def _maturity(biomass: pd.DataFrame, spawners: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """The range of one ogive that suits every year."""
+    """The range of one ogive that suits these years."""
     low = ((spawners - 0.5) / (biomass + 0.5)).max().clip(lower=0)
     high = ((spawners + 0.5) / (biomass - 0.5)).where(biomass > 0).min().clip(upper=1)
     # The paper's SSB starts at age 2, and an age whose two tables never differ is fully mature.
@@ -95,24 +109,31 @@ def _maturity(biomass: pd.DataFrame, spawners: pd.DataFrame) -> tuple[pd.Series,
 
 
 def biology_intervals() -> tuple[Interval, tuple[pd.Series, pd.Series]]:
-    """What the two biomass tables allow for weight and for maturity."""
+    """What the biomass table allows for weight, and with the spawners of `OGIVE_YEARS` for maturity."""
     printed = Printed("herring")
     biomass, spawners = (_by_year_and_age(printed, label) for label in ("Biomass", "Spawner biomass"))
-    least, most = _maturity(biomass, spawners)
-    mature = ((least + most) / 2).where(most > 0)
-    low = np.fmax(biomass - 0.5, (spawners - 0.5) / mature).clip(lower=0)
-    high = np.fmin(biomass + 0.5, (spawners + 0.5) / mature)
     numbers = with_next_year(printed_population())
-    return (low / numbers, high / numbers), (least, most)
+    weights = (biomass - 0.5).clip(lower=0) / numbers, (biomass + 0.5) / numbers
+    return weights, _maturity(biomass.loc[OGIVE_YEARS], spawners.loc[OGIVE_YEARS])
+
+
+def _weights(low: pd.DataFrame, high: pd.DataFrame) -> pd.DataFrame:
+    # A biomass of 0 or 1 says little: there the weight is its age's usual one, as far as the interval allows.
+    is_vague, middle = high > 2 * low, (low + high) / 2
+    weight = middle.mask(is_vague, low.clip(lower=middle.mask(is_vague).median(), axis=1).clip(upper=high))
+    # The printed total tells what the rounding of a year's other cells adds up to; they share it equally.
+    numbers = with_next_year(printed_population())
+    total = Printed("herring").numbers("Appendix 2: Biomass")["1+"].rename(index=int)
+    share = (total - (weight * numbers).sum(axis=1)) / (~is_vague).sum(axis=1)
+    return (weight + (~is_vague).mul(share, axis=0) / numbers).clip(low, high)
 
 
 @functools.cache
 def recovered() -> Recovered:
     """The indices, weights and maturity that the book uses."""
-    indices = {key: np.exp(sum(log_index_interval(key)) / 2) for key in design.SURVEYS}
-    (low, high), (least, most) = biology_intervals()
-    # A biomass of 0 or 1 says little: there the weight is its age's usual one, as far as the interval allows.
-    is_vague = high > 2 * low
-    usual = ((low + high) / 2).mask(is_vague).median()
-    weight = ((low + high) / 2).mask(is_vague, low.clip(lower=usual, axis=1).clip(upper=high))
-    return Recovered(indices, weight, (least + most) / 2)
+    indices = {
+        key: design.printed_index(key).mask(is_blunt(key), np.exp(sum(log_index_interval(key)) / 2))
+        for key in design.SURVEYS
+    }
+    weights, (least, most) = biology_intervals()
+    return Recovered(indices, _weights(*weights), (least + most) / 2)
