@@ -6,12 +6,13 @@ import click
 import nbformat
 
 from repro import documents
+from repro.cache import shared_cache
 from repro.concordance import verify
 from repro.concordance.baseline import write_baseline
 from repro.concordance.cell import tally_line
 from repro.concordance.findings import write_findings
 from repro.paths import BOOK
-from repro.presentation.rerun import execute, shared_cache
+from repro.presentation.rerun import execute
 
 __all__: list[str] = []
 

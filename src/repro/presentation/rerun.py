@@ -1,16 +1,13 @@
 """Rerun a document with new parameters, and write its notebooks, pages, tables and overview."""
 
 import json
-import os
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import as_completed
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from repro import documents, notebooks
-from repro.cache import FOLDER_VARIABLE
+from repro.cache import shared_cache
 from repro.concordance.findings import outcomes
 from repro.errors import InputError
 from repro.execution import run_cells
@@ -37,19 +34,6 @@ def execute(path: Path, parameters: Mapping[str, object] | None = None) -> Json:
     """One notebook, executed apart from this process."""
     with pool(1) as worker:
         return worker.submit(run_cells, path, parameters).result()
-
-
-@contextmanager
-def shared_cache() -> Iterator[None]:
-    """Let the workers share costly results, as the pages of a build do."""
-    if os.environ.get(FOLDER_VARIABLE):
-        yield
-        return
-    with tempfile.TemporaryDirectory(prefix="repro-cache-") as os.environ[FOLDER_VARIABLE]:
-        try:
-            yield
-        finally:
-            del os.environ[FOLDER_VARIABLE]
 
 
 def _executed(
