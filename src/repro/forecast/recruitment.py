@@ -33,7 +33,8 @@ def reference_points(log_alpha: Number, beta: Number) -> dict[str, Number]:
     surplus = np.maximum(log_alpha, 1e-9)
     umsy = np.where(np.greater(log_alpha, 0), 1 - lambertw(np.exp(1 - surplus)).real, 0.0)
     scale = np.where(umsy > 0, np.where(np.greater(beta, 0), 1 / np.maximum(beta, 1e-300), np.inf), 0.0)
-    return {"smsy": umsy * scale, "umsy": umsy[()], "sgen": -lambertw(-umsy * np.exp(-surplus)).real * scale}
+    rebuilding = np.maximum(-lambertw(-umsy * np.exp(-surplus)).real, 1e-300)  # never 0 times infinity
+    return {"smsy": umsy * scale, "umsy": umsy[()], "sgen": rebuilding * scale}
 
 
 def estimates_of(intercept: Number, beta: Number, variance: Number, bias_correct: bool) -> dict[str, Number]:

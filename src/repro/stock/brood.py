@@ -13,6 +13,7 @@ from repro.forecast import BroodTable, RunForecast, forecast_run
 from repro.forecast.baselines import MEAN_OF, recent_record, recent_scores
 from repro.forecast.runs import default_year
 from repro.forecast.totals import FROM_ERRORS
+from repro.phrases import counted
 from repro.readers.brood import read_broods_and_year
 from repro.readers.recruits import pointer_to_recruits
 from repro.readers.source import Source, source_name
@@ -64,21 +65,21 @@ class ForecastAnalysis(Analysis):
                 f"{'over 99%' if chance > 0.99 else 'under 1%' if chance < 0.01 else f'{chance:.0%}'}."
             )
         findings = [" ".join([*_doubts(self.table, run), answer])]
-        record = self._ranking().query("method == 'combined'")
-        for row in record.itertuples():
+        record = self._ranking().query("method == 'combined'").dropna(subset="mape")
+        for _, row in record.iterrows():
             against_naive = (
                 ""
                 if pd.isna(row.rmse_to_naive)
                 else f" Its RMSE was {row.rmse_to_naive:.2f} times the naive forecast's (the run before)."
             )
             findings.append(
-                f"Made in the same way for {row.years} earlier years, the forecast missed by "
+                f"Made in the same way for {counted(int(row.years), 'earlier year')}, the forecast missed by "
                 f"{row.mape:.0f}% on average, and its limits held {row.coverage:.0%} of the "
                 f"runs.{against_naive}"
             )
         if record.empty:
             findings.append(
-                "The table is too short for hindcasts, so the forecast has no record to be judged by."
+                "No earlier run could be hindcast and scored, so the forecast has no record to be judged by."
             )
         if len(recent := self._recent().dropna()):
             mase, bias = recent["mase"], recent["bias_percent"]["forecast"]
