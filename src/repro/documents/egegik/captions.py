@@ -74,6 +74,11 @@ _APPENDIX_C = {f"C{k + 1}" for k in range(len(MAJOR_AGES))}
 _CONVENTIONS = (
     ({"1", *_numbers(2)}, "shares are of the four major ages, cut down to a whole percent before averaging"),
     ({"7", "9", *_numbers(2)}, "t has n − 3 degrees of freedom, where the text says n − 2"),
+    (
+        {"8"},
+        "the regression is stepwise: where the partial F of E is under 0.01, E is left out and the curve is "
+        "ln R = a + b ln E",
+    ),
     ({"15"}, "the variance is that of the past returns themselves, and the fitted curve plays no part in it"),
     (
         {"16", "18", "20", "22"},
@@ -103,8 +108,8 @@ _CONVENTIONS = (
     ({"67"}, "t has one degree of freedom fewer than there are complete broods"),
     (
         _APPENDIX_C,
-        "the column for λ = 1.0 is ordinary least squares, with no error in the counts; a is rounded to two "
-        "decimals; shares are those of Table 1",
+        "the variance ratio used is λ − 1, so that λ = 1.0 is ordinary least squares; the curve is "
+        "R = E exp(a(1 − E/K)), with a and K (millions) rounded to two decimals; shares are those of Table 1",
     ),
 )
 

@@ -21,7 +21,6 @@ from .single import (
     enter_errors,
     fill_single,
     methods_for,
-    results_of,
 )
 
 RVF_UNIT = dict(zip(MAJOR_AGES, (1e9, 1e10, 1e11, 1e11), strict=True))
@@ -35,9 +34,9 @@ CRITERIA = (
 )
 
 
-def work_through(parameters: Parameters, slips: Mapping[Place, float] | None = None) -> Sheets:
+def work_through(results: Results, slips: Mapping[Place, float] | None = None) -> Sheets:
     """Every table but 49, which nothing else is made from. Only a replay gives `slips`."""
-    sheets, results = Sheets(slips), results_of(parameters)
+    sheets = Sheets(slips)
     fill_single(sheets, results)
     for k, age in enumerate(MAJOR_AGES):
         fill_rvf(sheets, results, k, age)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from repro import forecast
 from repro.exhibits import Figure, Table
 
 from .combined import average_of, estimates_of
-from .counts import MAJOR_AGES, Array, brood_table, observed_runs
+from .counts import MAJOR_AGES, Array, observed_runs
 from .parameters import Parameters
+from .rules import live_record
 from .sheet import ABSOLUTE_SUM, SUM, Sheets
 from .single import methods_for
 from .tables import sheets_of
@@ -57,22 +57,14 @@ def run_averages(parameters: Parameters) -> pd.DataFrame:
     return runs.loc[observed_runs().index[0] :]
 
 
-def _without_hindsight(parameters: Parameters) -> pd.DataFrame:
-    table = brood_table(parameters.first_brood_year)
-    rows = forecast.forecast_run(
-        table, parameters.run_years[-1], ages=MAJOR_AGES, min_years=6, rule="1982"
-    ).hindcasts
-    return rows[rows["age"] == "total"].pivot(index="run_year", columns="method", values="estimate")
-
-
 def scoreboard(parameters: Parameters) -> Table:
     """The three averages under both sets of conventions, beside two forecasts that use no hindsight."""
     rows: dict[str, dict[str, float]] = {}
     for conventions in ("report", "corrected"):
         averages = run_averages(parameters.but(conventions=conventions))
         rows |= {f"{label} ({conventions})": run_scores(averages[label]) for label in averages}
-    live = _without_hindsight(parameters).reindex(averages.index)
-    rows["Partners chosen year by year"] = run_scores(live["combined"])
+    live = live_record(parameters, "1982")
+    rows["Partners chosen year by year"] = run_scores(live["estimate"])
     rows["Same as last year’s four ages"] = run_scores(live["naive"])
     return Table(
         "Run forecasts compared",

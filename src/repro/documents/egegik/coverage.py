@@ -64,7 +64,7 @@ def _run_outcomes(estimators: Estimators, forecasts: dict[tuple[str, str], Colum
     total, run = sum_predictions(averages), sum(observed.values())
     estimate, run = total.estimate.T, np.transpose(run)
     summed = _held(run, *run_limits(parameters, estimate, total.standard_deviation.T))
-    # The interval of `forecast_run`, from the earlier errors of the total.
+    # The interval of `forecast_run` under the 1982 rule, from the earlier errors of the total.
     squares, earlier = np.log(run / estimate) ** 2, np.arange(run.shape[-1])
     enough = np.where(earlier >= FEWEST_ERRORS, earlier, np.nan)
     t = t_value(np.maximum(earlier, 1), parameters.confidence, False)

@@ -4,12 +4,13 @@ from functools import partial
 
 from repro.exhibits import Assumption, Document, Maker, Tolerance
 
-from . import conclusion, figures, provenance, tables, text
+from . import conclusion, figures, provenance, rules, tables, text
 from .coverage import coverage_table
 from .errata import CHECKS
 from .findings import FINDINGS
 from .monte_carlo import model_comparison
 from .parameters import Parameters
+from .recovery.consequences import CONSEQUENCES
 from .recovery.slips import replays
 
 EXHIBITS: dict[str, Maker] = {
@@ -26,6 +27,8 @@ OWN_EXHIBITS: dict[str, Maker] = {
     "What the signed sum hides": conclusion.error_figure,
     "Coverage of the intervals": coverage_table,
     "Models I, II and III": model_comparison,
+    "The two rules compared": rules.rules_table,
+    "The two rules, year by year": rules.rules_figure,
 }
 
 DOCUMENT = Document(
@@ -40,11 +43,12 @@ DOCUMENT = Document(
     ),
     checks=CHECKS,
     replays=replays,
+    consequences=CONSEQUENCES,
     own_exhibits=OWN_EXHIBITS,
     findings=FINDINGS,
     assumptions=(
         Assumption("first_brood_year", "First brood year fitted", (1957, 1958, 1959, 1960, 1961)),
-        Assumption("shortest_span", "Broods in hand at the first hindcast", (6, 7, 8, 10, 12)),
+        Assumption("shortest_span", "Broods before hindcasts begin", (6, 7, 8, 10, 12)),
     ),
     key_figure="Forecasts and runs",
     glance="Forecasts and runs",

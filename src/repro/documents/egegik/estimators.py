@@ -29,8 +29,10 @@ Columns = dict[str, Array]
 AGE_CONFIDENCE = 0.95
 # The 4(3) count of this brood enters the authors' ratio of means, but not their other fits or any printed n.
 UNCOUNTED_BROOD = 1962
+# A stepwise regression admits a term only if its partial F reaches this.
+F_TO_ENTER = 0.01
 # Decimals kept of the mean ratio and of its standard deviation before they were multiplied out.
-RATIO_DECIMALS = {"5(2)": (3, 2), "5(3)": (1, 0), "6(3)": (2, 2)}
+RATIO_DECIMALS = {"5(2)": (3, 3), "5(3)": (1, 0), "6(3)": (2, 2)}
 
 
 def t_value(degrees: Array, confidence: float, as_tabled: bool) -> Array:
@@ -47,6 +49,17 @@ def series_lognormal_variance(logs: Array) -> Array:
         return np.exp(t) * (1 - t * (t + 1) / n + t**2 * (3 * t**2 + 22 * t + 21) / (6 * n**2))
 
     return np.exp(2 * mean) * (series(2 * variance) - series(variance * (n - 2) / (n - 1)))
+
+
+def partial_f(curve: Fit) -> Array:
+    """Of the term in E, once ln E is in the regression."""
+    return (curve.coefficients[..., 2] / curve.standard_errors[..., 2]) ** 2
+
+
+def ricker_form(fit: Fit) -> tuple[Array, Array]:
+    """a and K of R = E·exp(a(1 − E/K)), with K, the stock that just replaces itself, in millions."""
+    a, b = np.moveaxis(fit.coefficients, -1, 0)
+    return a, -a / b / 1e6
 
 
 def whole_percent(shares: Array) -> Array:
@@ -127,16 +140,27 @@ class Estimators:
 
     def spawner_recruit(self, age: str) -> Columns:
         earlier = self.broods(age) - 1
-        prediction = self.curve(self.counts[age], earlier).predict(
-            self.of_broods(self.counts[ESCAPEMENT], age)
-        )
+        fit = self.curve(self.counts[age], earlier)
+        prediction = fit.predict(self.of_broods(self.counts[ESCAPEMENT], age))
         if self.as_reported:
+            logs = np.log(self.up_to(self.counts[age], earlier))
             prediction = replace(
-                prediction,
-                variance=series_lognormal_variance(np.log(self.up_to(self.counts[age], earlier))),
+                self._stepwise(age, fit, logs, prediction),
+                variance=series_lognormal_variance(logs),
                 degrees_of_freedom=prediction.degrees_of_freedom + (age in ("5(2)", "6(3)")),
             )
         return self._limits(prediction) | {"Variance": prediction.variance}
+
+    def _stepwise(self, age: str, fit: Fit, logs: Array, full: Prediction) -> Prediction:
+        """Where E adds next to nothing to ln E, the authors' regression leaves it out: ln R = a + b ln E."""
+        left_out = partial_f(fit) < F_TO_ENTER
+        log_spawners = np.log(self.counts[ESCAPEMENT])
+        line = forecast.fit_sibling_regression(log_spawners, logs).predict(self.of_broods(log_spawners, age))
+        return replace(
+            full,
+            estimate=np.where(left_out, np.exp(line.estimate), full.estimate),
+            log_variance=np.where(left_out, line.variance, full.log_variance),
+        )
 
     def regression(self, age: str) -> Columns:
         siblings = self.counts[SIBLING[age]]
@@ -179,20 +203,25 @@ class Estimators:
             columns["n"] = columns["n"] - uncounted
         return columns
 
-    def ludwig_walters(self, age: str, variance_ratio: float) -> Array:
-        """Appendix C's estimates: a two-parameter curve for the whole brood, times the age's mean share."""
-        spawners, recruits = (
-            self.counts[ESCAPEMENT],
-            self.up_to(total_return(self.counts), self.last_complete),
-        )
-        if self.as_reported and variance_ratio == 1:
-            fit = forecast.fit_ricker(spawners, recruits)
-        else:
-            fit = forecast.fit_ludwig_walters(spawners, recruits, variance_ratio=variance_ratio)
+    def counting_error_curve(self, printed_ratio: float, last_broods: Array) -> Fit:
+        """Appendix C's curve for the whole brood. The λ that heads a column is 1 more than the ratio used."""
+        spawners, recruits = self.counts[ESCAPEMENT], self.up_to(total_return(self.counts), last_broods)
+        ratio = printed_ratio - 1 if self.as_reported else printed_ratio
+        if ratio == 0:
+            return forecast.fit_ricker(spawners, recruits)
+        return forecast.fit_ludwig_walters(spawners, recruits, variance_ratio=ratio)
+
+    def ludwig_walters(self, printed_ratio: float) -> Columns:
+        """Appendix C's estimates of each age: the curve's total, times the age's mean share."""
+        a, replacement = ricker_form(self.counting_error_curve(printed_ratio, self.last_complete))
         if self.as_reported:
-            intercept, slope = fit.coefficients.T
-            fit = replace(fit, coefficients=np.column_stack([np.round(intercept, 2), slope]))
-        return fit.predict(self.of_broods(spawners, age)).estimate * self.mean_share(age, self.last_complete)
+            a, replacement = np.round(a, 2), np.round(replacement, 2)
+        estimates = {}
+        for age in MAJOR_AGES:
+            spawners = self.of_broods(self.counts[ESCAPEMENT], age)
+            total = spawners * np.exp(a * (1 - spawners / 1e6 / replacement))
+            estimates[age] = total * self.mean_share(age, self.last_complete)
+        return estimates
 
     def to_date_by_share(self) -> Array:
         """6(3) as RTD/P − RTD, the form in use before the report recast it as a ratio."""

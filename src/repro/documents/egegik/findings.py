@@ -50,6 +50,8 @@ def _wins_at_every_age(parameters: Parameters, first: int, better: str, worse: s
 
 
 def _apportioned_misses(parameters: Parameters) -> Outcome:
+    if parameters.conventions == "corrected":  # these intervals do not treat the share as known
+        return UNTESTED
     sheets = sheets_of(parameters)
     missed = np.mean([sheets[FORECAST_TABLE["apportioned", age]]["Outside"] == "yes" for age in MAJOR_AGES])
     return Outcome(100 * missed, missed > 2 * (1 - AGE_CONFIDENCE))
@@ -82,28 +84,28 @@ def _regression_wins(parameters: Parameters) -> Outcome:
 FINDINGS = (
     Finding(
         "recommendation",
-        "Of three ways to average forecasts of the Egegik run, the best by the signed sum of percent errors "
-        "takes the spawner-recruit curve and one sibling estimator.",
+        "Of three ways to average forecasts of the Egegik run, one forecast from the parents and one from "
+        "siblings already home gives the least signed sum of percent errors.",
         "document",
         _recommendation,
         reading="Its signed sum is {:.2f} times the smaller of the other two",
         rule="below 1",
         evidence="Table 66",
         overturned_by={"first_brood_year": 1961},
-        caveat="on a brood table that we recovered from the print",
+        caveat="on data recovered from the print",
         headline=True,
     ),
     Finding(
         "errors-cancel",
-        "When errors of opposite sign may not cancel, the recommended Egegik average is no better than the "
-        "one with two sibling estimators.",
+        "By absolute percent errors, which cannot cancel, the recommended Egegik average is no better than "
+        "one with two forecasts from siblings.",
         "ours",
         _lead_cancels,
-        reading="Its sum of absolute percent errors is {:.2f} times the other's",
+        reading="The sum of those errors is {:.2f} times as large",
         rule="1 or more",
         evidence="Run forecasts compared",
         overturned_by={"weights": "equal"},
-        caveat="on a brood table that we recovered from the print",
+        caveat="on data recovered from the print",
         headline=True,
     ),
     Finding(
@@ -177,17 +179,17 @@ FINDINGS = (
         rule="above 1",
         evidence="Table 23",
         overturned_by=None,
-        caveat="by our measure of too wide",
+        caveat="by our measure",
     ),
     Finding(
         "regression-over-counting-error",
-        "The curves fitted by regression forecast better than those of Appendix C, on counting error.",
+        "The curves fitted by regression forecast better than the Ludwig-Walters fits of Appendix C.",
         "document",
         _regression_wins,
         reading="The curve by age has the least sum of absolute errors at {:.0f} of the 4 ages",
         rule="at all 4",
         evidence="Table C1",
         overturned_by={"first_brood_year": 1961},
-        caveat="though those fits also have one parameter fewer and are apportioned",
+        caveat="which also have one parameter fewer and are apportioned",
     ),
 )

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 Place = tuple[str, str, str]  # table number, row, column
+NUMBERS = (*map(str, range(1, 68)), "C1", "C2", "C3", "C4")
 SUM, ABSOLUTE_SUM = "Sum", "Sum of absolute"
 
 

@@ -40,7 +40,7 @@ class Results:
     last_broods: Array
     curves: Columns
     by_share: Array
-    ludwig_walters: Mapping[tuple[str, float], Array]
+    ludwig_walters: Mapping[float, Columns]
 
     def observed(self, age: str) -> Array:
         return self.estimators.of_broods(self.estimators.counts[age], age)
@@ -48,7 +48,10 @@ class Results:
 
 @functools.lru_cache(maxsize=8)
 def results_of(parameters: Parameters) -> Results:
-    estimators = Estimators(recovered_counts(), parameters)
+    return fit_all(Estimators(recovered_counts(), parameters))
+
+
+def fit_all(estimators: Estimators) -> Results:
     last = np.arange(estimators.last_complete[0], LAST_COMPLETE_BROOD + 1)
     total = estimators.curve(total_return(estimators.counts), last)
     curves = {"Total": total.r2, "S": np.sqrt(total.residual_variance)}
@@ -62,11 +65,7 @@ def results_of(parameters: Parameters) -> Results:
         last,
         curves,
         estimators.to_date_by_share(),
-        {
-            (age, ratio): estimators.ludwig_walters(age, ratio)
-            for age in MAJOR_AGES
-            for ratio in VARIANCE_RATIOS
-        },
+        {ratio: estimators.ludwig_walters(ratio) for ratio in VARIANCE_RATIOS},
     )
 
 
@@ -108,7 +107,7 @@ def fill_single(sheets: Sheets, results: Results) -> None:
         fill_regression(sheets, results, 16 + k, age)
         ratios = estimates(age, {"Mean ratio": "mean_ratio", "Ratio of means": "ratio_of_means"})
         compare(sheets, results, 36 + k, age, ratios, 1)
-        with_error = {f"λ = {ratio}": results.ludwig_walters[age, ratio] for ratio in VARIANCE_RATIOS}
+        with_error = {f"λ = {ratio}": results.ludwig_walters[ratio][age] for ratio in VARIANCE_RATIOS}
         compare(sheets, results, f"C{k + 1}", age, with_error, 1)
     to_date = {"Mean ratio": "to_date_mean_ratio", "Ratio of means": "to_date_ratio_of_means"}
     compare(sheets, results, 43, "6(3)", estimates("6(3)", to_date), 1)

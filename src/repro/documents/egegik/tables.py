@@ -6,19 +6,19 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from repro.errors import unknown_name
-from repro.exhibits import Mark, Table, as_input, as_unavailable, name_of, remark
+from repro.exhibits import Mark, Table, as_input, as_unavailable, name_of, uncounted
 
 from . import combined, single
 from .captions import CAPTIONS, conventions_of
 from .combined import fill_criteria, work_through
 from .estimators import FORECAST_TABLE, Estimators
 from .parameters import Parameters
-from .recovery.circular import circular_cells
+from .recovery.circular import circular_cells, is_sample_size, reprinted_cells
 from .recovery.spent import spent_cells
-from .sheet import Sheet, Sheets
+from .remarks import remarks_on
+from .sheet import NUMBERS, Sheet, Sheets
 from .single import results_of
 
-NUMBERS = (*map(str, range(1, 68)), "C1", "C2", "C3", "C4")
 SECOND_REGRESSION = ["Two regressors", "Two regressors % error"]
 
 # The function that does the sums of each table. Most tables come in fours, one for each major age.
@@ -50,43 +50,31 @@ _MAKERS: dict[int | str, Callable[..., object]] = {
 MADE_BY = {str(number): name_of(maker) for number, maker in _MAKERS.items()}
 WEIGHTED = tuple(map(str, (*range(50, 54), *range(58, 62), 66, 67)))
 
-_AMPLIFIED = "Follows from the printed forecast; the subtraction magnifies its small difference from ours."
-_TABLE_8 = (
-    "Table 8 departs from ours in five years. Other degrees of freedom, the other sign of the covariance and "
-    "leaving out a term do not account for it."
-)
-_EARLY_RATIO = (
-    "The authors' early ratios of 5(2) to 4(2) add up to about 0.05 more than ours. Forcing that moves a "
-    "count six standard deviations from Table 24."
-)
-_REMARKS = {
-    "6": "The neighbouring fits agree, but no identity of printed numbers settles this one.",
-    "8": _TABLE_8,
-    "9": "The estimate of this year is within 0.2% of ours, but its limits are wider; no cause was found.",
-    "12": _TABLE_8,
-    "26": _EARLY_RATIO,
-    "28": _EARLY_RATIO,
-    "40": "Ours lies within 0.001 of the boundary and rounds the other way.",
-    "42": "The limit is a small difference between two numbers that each agree with ours.",
-    "48": "Follows from the printed forecasts, which are within 0.5% of ours.",
-    "59": "Carried from the unexplained forecasts of Table 8.",
-    "61": "Worked from rounded RVFs, of which ours differ in the last digit.",
-    "67": "The limit is a small difference between large numbers; replaying the known slips leaves it off.",
-    "44": "Neither all the broods nor all but the last give this value.",
-    "63": "Carried from a cell of Table 8 or 28 that is unexplained there.",
-}
-_ITERATION = (
-    "The authors' iteration for λ = 1.5 is not described. Ours is the converged minimum of the model as "
-    "Appendix C states it. Stopping early, with the penalty inverted, comes nearer but does not give the "
-    "print."
-)
-
 
 @functools.lru_cache(maxsize=8)
 def sheets_of(parameters: Parameters) -> Sheets:
-    sheets = work_through(parameters)
+    sheets = work_through(results_of(parameters))
     fill_criteria(sheets, results_of(parameters))
     return sheets
+
+
+def _repeats(number: str, sheet: Sheet) -> Iterator[Mark]:
+    """The cells that are judged, but would count one result twice or could not be wrong."""
+    sources: dict[str, list[tuple[str, str]]] = {}
+    for place, first in reprinted_cells().items():
+        if place[0] == number:
+            sources.setdefault(first[0], []).append(place[1:])
+    for source, cells in sources.items():
+        yield uncounted(f"The same result is counted in Table {source}.", cells=cells)
+    yield uncounted("A sample size.", columns=filter(is_sample_size, sheet.columns))
+    yield uncounted("Zero, or the mirror of the upper limit.", columns="Lower")
+    if number in ("4", "C3"):
+        yield uncounted(
+            "The total is that of the table before, and the share is counted in Table 1.",
+            columns=[column for column in sheet.columns if not column.endswith("% error")],
+        )
+    if number in ("62", "63", "64", "65"):
+        yield uncounted("The square of a standard deviation that is counted in its own table.")
 
 
 def _marks(number: str, sheet: Sheet) -> Iterator[Mark]:
@@ -97,21 +85,22 @@ def _marks(number: str, sheet: Sheet) -> Iterator[Mark]:
     )
     circular = [place[1:] for place in circular_cells() if place[0] == number]
     yield as_input("Made only from cells that were spent to recover the brood table.", cells=circular)
+    yield from _repeats(number, sheet)
     if number in ("29", "32", "34", "38"):
         columns = ["Mean ratio"] if number == "38" else ["Estimate"]
         years = np.array(sheet.rows)[np.isnan(sheet[columns[0]])]
         yield as_input("No forecast: read as a brood with no jacks.", rows=years, columns=columns)
+    if number == "24":
+        yield as_unavailable(
+            "Needs the ages of each year's spawners. Our copy repeats the SD of one regressor here, though "
+            "the higher R² calls for a smaller one.",
+            cells=[("SD", "Two regressors")],
+        )
     if number in ("24", "25"):
         yield as_unavailable(
             "Needs the ages of each year's spawners, which are not printed.", columns=SECOND_REGRESSION
         )
-    if number in _REMARKS:
-        yield remark(_REMARKS[number])
-    elif number.startswith("C"):
-        yield remark(_ITERATION, columns=["λ = 1.5", "λ = 1.5 % error"])
-        yield remark(_AMPLIFIED, columns="λ = 1.0 % error")
-    else:
-        yield remark(_AMPLIFIED, columns=[column for column in sheet.columns if column.endswith("% error")])
+    yield from remarks_on(number, sheet)
 
 
 def table(number: int | str, parameters: Parameters | None = None) -> Table:

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from repro import forecast
 from repro.errors import unknown_name
-from repro.exhibits import Table, as_input, as_unavailable, claims
+from repro.exhibits import Table, as_input, as_unavailable, claims, uncounted
 
 from .combined import ABBREVIATIONS
 from .conclusion import ages_with_smaller_errors
@@ -19,6 +20,13 @@ from .tables import sheets_of
 FOUR = range(len(MAJOR_AGES))
 OUR_TESTS = "Where the text uses words, the test is ours, and was set with the tables in view."
 EXAMPLE_BROOD, EXAMPLE_RUN = 1970, 1975
+# The claims that the errata dispute.
+FLAGS = "Returns flagged as outside their limits in Table 4"
+LAST_HINDCAST = "Last brood hindcast by the curves by age"
+WIDEST = "Widest regression limit, as its distance from the estimate (%)"
+DIVIDES_BY_N = "Equation 4 divides the sum of the shares by n"
+COVARIANCE_SIGN = "Sign of the covariance term in {}"
+POWER = "Power of X in the error term of a ratio-of-means forecast"
 
 
 def _never_above(smaller: list[Array], larger: list[Array]) -> bool:
@@ -52,6 +60,8 @@ def curve_claims(parameters: Parameters, sheets: Sheets) -> Table:
         **_worked_example(parameters),
         "Misses expected of a 95% interval": (1 - AGE_CONFIDENCE) * len(parameters.run_years),
         **{f"Misses of the apportioned interval, {age}": misses[2][k] for k, age in enumerate(MAJOR_AGES)},
+        FLAGS: misses[2][2],
+        LAST_HINDCAST: int(sheets[7].rows[-1]),
         "R² ends lower than it began": sheets[1]["R²"][-1] < sheets[1]["R²"][0],
         "The curve for 5(3) sometimes fits better than that for the total": (
             sheets[6]["5(3)"] > sheets[6]["Total"]
@@ -71,11 +81,12 @@ def curve_claims(parameters: Parameters, sheets: Sheets) -> Table:
         "The escapement is an input, and the total is fixed by a spent cell of Table 3.",
         rows=["Example: escapement of 1970", "Example: total return forecast"],
     )
+    repeats = ["Example: mean share of 5(3)", "Misses expected of a 95% interval"]
     return claims(
         "curves",
         "What the text says of the spawner-recruit curves.",
         values,
-        marks=[given],
+        marks=[given, uncounted("A setting, or a result that is counted elsewhere.", rows=repeats)],
         notes=[OUR_TESTS],
     )
 
@@ -88,6 +99,8 @@ def sibling_claims(parameters: Parameters, sheets: Sheets) -> Table:
     to_date = {
         name: abs(sheets[43].footer[SUM, f"{name} % error"]) for name in ("Mean ratio", "Ratio of means")
     }
+    estimate, upper = (np.concatenate(columns(20, name)) for name in ("Estimate", "Upper"))
+    by_means, by_ratios = (np.concatenate(columns(first, "SD")) for first in (32, 27))
     second = [f"Further variation explained by a second regressor, {age} (%)" for age in ("5(2)", "6(3)")]
     values = {
         "R² for 4(2) stays under 0.3": not (sheets[16]["R²"] >= 0.3).any(),
@@ -100,6 +113,7 @@ def sibling_claims(parameters: Parameters, sheets: Sheets) -> Table:
         "For 5(3) the intercept is significant whenever the slope is": (
             sheets[18]["Intercept"][sheets[18]["Slope"] == "S"] == "S"
         ).all(),
+        WIDEST: 100 * np.nanmax(upper[estimate > 0] / estimate[estimate > 0] - 1),
         **dict.fromkeys(second),
         "Example: first mean ratio of 6(3) to 5(3)": sheets[26]["6(3) ratio"][0],
         "Example: broods behind that ratio": sheets[26]["6(3) n"][0],
@@ -112,9 +126,8 @@ def sibling_claims(parameters: Parameters, sheets: Sheets) -> Table:
         "The ratio of means always gives the smaller forecast": _never_above(
             columns(32, "Estimate"), columns(27, "Estimate")
         ),
-        "The ratio of means always gives the smaller variance": _never_above(
-            columns(32, "SD"), columns(27, "SD")
-        ),
+        "The ratio of means gives the smaller variance in most years": (by_means < by_ratios).sum()
+        > (by_means > by_ratios).sum(),
         "The ratio of means has the smaller error sums at every age": ages_with_smaller_errors(
             sheets, 36, "Ratio of means", "Mean ratio"
         )
@@ -134,7 +147,7 @@ def sibling_claims(parameters: Parameters, sheets: Sheets) -> Table:
         "siblings",
         "What the text says of the regressions and ratios.",
         values,
-        marks=[missing, spent],
+        marks=[missing, spent, uncounted("A sample size.", rows="Example: broods behind that ratio")],
         notes=[OUR_TESTS],
     )
 
@@ -181,20 +194,49 @@ def average_claims(parameters: Parameters, sheets: Sheets) -> Table:
             ((sheets[67]["Lower"] <= observed) & (observed <= sheets[67]["Upper"])).sum()
         ),
     }
-    return claims(
-        "averages", "What the text says of the comparison and the final forecast.", values, notes=[OUR_TESTS]
+    repeats = uncounted(
+        "Counted in Tables 54 and 56.", rows=[row for row in values if row.startswith("Correlation")]
     )
+    return claims(
+        "averages",
+        "What the text says of the comparison and the final forecast.",
+        values,
+        marks=[repeats],
+        notes=[OUR_TESTS],
+    )
+
+
+def equation_claims(parameters: Parameters, sheets: Sheets) -> Table:
+    """Each disputed part of an equation, measured on the functions that give the printed tables."""
+    estimators = results_of(parameters).estimators
+    counts, last = estimators.counts, estimators.last_complete[-1:]
+    curve = estimators.curve(total_return(counts), last)
+    past = estimators.up_to(counts[ESCAPEMENT], last)[0]
+    spawners = np.nanmax(past)
+    offsets = np.array([np.log(spawners) - np.nanmean(np.log(past)), spawners - np.nanmean(past)])
+    terms = np.outer(offsets, offsets) * curve.covariance[0, 1:, 1:]
+    others = curve.residual_variance[0] * (1 + 1 / curve.n[0]) + np.trace(terms)
+    sign = "plus" if (curve.predict(spawners).log_variance[0] - others) / terms[0, 1] > 0 else "minus"
+    ratio, sizes = forecast.fit_ratio_of_means(counts["4(2)"], counts["5(2)"]), np.array([1e4, 1e5])
+    error_terms = ratio.predict(sizes).variance - sizes**2 * ratio.covariance[0, 0]
+    values = {
+        DIVIDES_BY_N: estimators.mean_share("5(3)", last)[0] <= np.nanmax(estimators.shares("5(3)", last)),
+        **{COVARIANCE_SIGN.format(place): sign for place in ("equation 3", "Appendix A")},
+        POWER: np.log10(error_terms[1] / error_terms[0]),
+    }
+    return claims("equations", "The parts of the report's equations that its tables do not bear out.", values)
 
 
 PARTS: dict[str, Callable[[Parameters, Sheets], Table]] = {
     "curves": curve_claims,
     "siblings": sibling_claims,
     "averages": average_claims,
+    "equations": equation_claims,
 }
 
 
 def text_claims(part: str, parameters: Parameters | None = None) -> Table:
-    """The claims of the text about the "curves", the "siblings" or the "averages"."""
+    """The claims of the text about the "curves", the "siblings", the "averages" or the "equations"."""
     if part not in PARTS:
         raise unknown_name("part of the text", part, PARTS)
     parameters = parameters or Parameters()

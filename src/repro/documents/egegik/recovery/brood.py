@@ -8,9 +8,9 @@ from repro.printed import Printed
 
 from ..counts import FOLDER, NAMED_AGES, OTHER, SIBLING, YOUNG
 from .direct import ABSENT, FITTED, Count, Key, early_counts, printed_counts, quotient_counts
-from .inverse import solve
+from .inverse import age_of, solve
 from .jacks import EARLY_BROODS, jack_years
-from .spent import AGE_TARGETS, TOTAL_TARGETS, YOUNG_TARGETS
+from .spent import AGE_TARGETS, CURVE_TARGETS, TOTAL_TARGETS, YOUNG_TARGETS
 
 # First guesses, with the standard deviations of their logarithms: they start the search and hold in place
 # whatever the print does not determine.
@@ -51,13 +51,19 @@ def starting_counts(printed: Printed) -> tuple[dict[Key, Count], dict[Key, Count
 def recover(printed: Printed) -> pd.DataFrame:
     """The rows of brood-table.csv, from printed cells and the escapement counts."""
     fixed, start = starting_counts(printed)
-    ages = solve(printed, fixed, start, AGE_TARGETS)
+    ages: dict[Key, Count] = {}
+    # No target joins the fish of two freshwater ages, and two small fits are far quicker than one large.
+    for freshwater in ("(2)", "(3)"):
+        unknown = {key: count for key, count in start.items() if key[0].endswith(freshwater)}
+        targets = [target for target in AGE_TARGETS if age_of(target).endswith(freshwater)]
+        ages |= solve(printed, fixed, unknown, targets)
     named = fixed | {key: replace(count, value=round(count.value)) for key, count in ages.items()}
     sums = {year: sum(named[age, year].value for age in NAMED_AGES) for year in COMPLETE_BROODS}
     others = {
-        (OTHER, year): _guess(OTHER_SHARE * sums[year], OTHER_LOG_SD, "Tables 1 and 3") for year in sums
+        (OTHER, year): _guess(OTHER_SHARE * sums[year], OTHER_LOG_SD, "Tables 1, 3, C1 and C2")
+        for year in sums
     }
-    totals = solve(printed, named, others, TOTAL_TARGETS)
+    totals = solve(printed, named, others, (*TOTAL_TARGETS, CURVE_TARGETS))
     first = {(YOUNG, year): _guess(YOUNG_GUESS, YOUNG_LOG_SD, "Tables 41 and 42") for year in sums}
     young = solve(printed, named, first, YOUNG_TARGETS)
     rows = [

@@ -13,16 +13,17 @@ from ..counts import (
     ESCAPEMENT,
     NAMED_AGES,
     OTHER,
+    TOTAL_AGE,
     YOUNG,
     Array,
     Counts,
     read_escapement,
     total_return,
 )
-from ..estimators import FORECAST_TABLE, Columns, Estimators
-from ..parameters import Parameters
+from ..estimators import FORECAST_TABLE, Columns, Estimators, ricker_form
+from ..parameters import OLDEST_AGE, Parameters
 from .direct import Count, Key
-from .spent import Target
+from .spent import CURVE_TARGETS, Target
 
 # The misfit allowed on top of each cell's own; starting loose keeps the search out of side valleys.
 STAGES = (1e-2, 1e-3, 1e-4, 0.0)
@@ -37,23 +38,51 @@ def as_arrays(cells: dict[Key, Count]) -> dict[str, Array]:
     }
 
 
-def _table(estimators: Estimators, number: int) -> tuple[Array, Columns]:
+def _curve_behind(printed: Printed, known: Counts, last_brood: int) -> dict[str, str]:
+    """The a and K, to two decimals, that give one run's forecasts of 4(2) and 5(2) at λ = 1.5."""
+    estimators, millions, productivity = Estimators(known, Parameters()), [], []
+    for label, age in (("Table C1", "4(2)"), ("Table C2", "5(2)")):
+        brood = last_brood + OLDEST_AGE + 1 - TOTAL_AGE[age]
+        spawners = known[ESCAPEMENT][brood - BROOD_YEARS[0]]
+        total = (
+            printed.number(label, brood, "λ = 1.5") / estimators.mean_share(age, np.array([last_brood]))[0]
+        )
+        millions.append(spawners / 1e6)
+        productivity.append(np.log(total / spawners))
+    a = round(np.polyfit(millions, productivity, 1)[1], 2)
+    return {"a": f"{a:.2f}", "K": f"{millions[1] / (1 - productivity[1] / a):.2f}"}
+
+
+def age_of(target: Target) -> str:
+    """The age that a target's table forecasts."""
+    ages = {number: age for (_, age), number in FORECAST_TABLE.items()} | {26: "5(3)"}
+    return ages[int(target.table)]
+
+
+def _table(estimators: Estimators, number: int | str) -> tuple[Array, Columns]:
     """The years and columns of a table that holds targets."""
     if number == 1:
         years = np.arange(1964, 1976)
         return years, {
             "S": np.sqrt(estimators.curve(total_return(estimators.counts), years).residual_variance)
         }
+    if number == CURVE_TARGETS.table:
+        years = np.array(CURVE_TARGETS.years)
+        curve = ricker_form(estimators.counting_error_curve(1.5, years))
+        return years, dict(zip(CURVE_TARGETS.columns, curve, strict=True))
     if number == 26:
         return estimators.broods("5(3)"), {"5(3) ratio": estimators.mean_ratio("5(3)")["Ratio"]}
     method, age = next(key for key, table in FORECAST_TABLE.items() if table == number)
     return estimators.broods(age), getattr(estimators, method)(age)
 
 
-def _predicted(counts: Counts, places: Sequence[tuple[int, int, str]]) -> Array:
+def _predicted(counts: Counts, places: Sequence[tuple[int | str, int, str]]) -> Array:
     estimators = Estimators(counts, Parameters(), rounded=False)
     tables = {number: _table(estimators, number) for number in {number for number, _, _ in places}}
-    values = [tables[number][1][column][..., year - tables[number][0][0]] for number, year, column in places]
+    values = [
+        tables[number][1][column][..., tables[number][0].searchsorted(year)]
+        for number, year, column in places
+    ]
     return np.stack(np.broadcast_arrays(*values), axis=-1)
 
 
@@ -71,13 +100,18 @@ def solve(
         (target, year, column) for target in targets for year in target.years for column in target.columns
     ]
     places = [(target.table, year, column) for target, year, column in spent]
-    texts = [printed.cells(f"Table {number}")[str(year), column] for number, year, column in places]
+    known = as_arrays(fixed) | {ESCAPEMENT: read_escapement().loc[BROOD_YEARS].to_numpy()}
+    texts = [
+        _curve_behind(printed, known, year)[column]
+        if number == CURVE_TARGETS.table
+        else printed.cells(f"Table {number}")[str(year), column]
+        for number, year, column in places
+    ]
     wanted = np.array([float(text) for text in texts])
     rounding = np.array([last_digit(text) for text in texts]) / np.sqrt(12) / wanted
     cell_sd = np.hypot(rounding, [target.relative_sd for target, _, _ in spent])
     centre = np.array([count.value for count in start.values()])
     log_sd = np.array([count.sd for count in start.values()]) / centre
-    known = as_arrays(fixed) | {ESCAPEMENT: read_escapement().loc[BROOD_YEARS].to_numpy()}
 
     def residuals(scores: Array, slack: float) -> Array:
         """`scores` has a row for each trial: how many SDs each count lies from its starting value."""

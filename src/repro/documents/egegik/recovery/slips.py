@@ -14,9 +14,9 @@ from repro.printed import Printed
 
 from ..combined import work_through
 from ..counts import BROOD_YEARS, ESCAPEMENT, MAJOR_AGES, Array, total_return, with_count
-from ..estimators import AGE_CONFIDENCE, Estimators, t_value
+from ..estimators import AGE_CONFIDENCE, Columns, Estimators, t_value
 from ..parameters import Parameters
-from ..sheet import Place
+from ..sheet import Place, Sheets
 from ..single import results_of
 
 Slips = dict[Place, float]
@@ -24,6 +24,11 @@ Slips = dict[Place, float]
 
 def ours() -> Estimators:
     return results_of(Parameters()).estimators
+
+
+def replay(slips: Slips) -> Sheets:
+    """The report's tables with these cells overwritten."""
+    return work_through(results_of(Parameters()), slips)
 
 
 @functools.cache
@@ -43,6 +48,19 @@ def _column(number: int, column: str, age: str, values: Array, first_year: int) 
     return {
         (str(number), str(year), column): value for year, value in pairs if year >= first_year and value >= 0
     }
+
+
+def _ratio_tables(columns: Columns, age: str, ratios: int, forecasts: int, first_year: int) -> Slips:
+    places = (
+        (ratios, f"{age} ratio", "Ratio"),
+        (ratios, f"{age} SE", "SE"),
+        (forecasts, "Estimate", "Estimate"),
+        (forecasts, "SD", "SD"),
+    )
+    slips: Slips = {}
+    for number, column, name in places:
+        slips |= _column(number, column, age, columns[name], first_year)
+    return slips
 
 
 def first_fit_with_wrong_s(printed: Printed) -> Slips:
@@ -84,16 +102,14 @@ def wrong_age_in_ratio(printed: Printed) -> Slips:
     """The 1969 brood's 5(2) count entered in place of its 5(3) count."""
     counts = with_count(ours().counts, "5(3)", 1969, printed.number("Table 12", 1969, "Observed"))
     columns = replace(ours(), counts=counts).ratio_of_means("5(3)")
-    places = (
-        (31, "5(3) ratio", "Ratio"),
-        (31, "5(3) SE", "SE"),
-        (34, "Estimate", "Estimate"),
-        (34, "SD", "SD"),
-    )
-    slips: Slips = {}
-    for number, column, name in places:
-        slips |= _column(number, column, "5(3)", columns[name], 1970)
-    return slips
+    return _ratio_tables(columns, "5(3)", 31, 34, 1970)
+
+
+def one_ratio_too_large(printed: Printed) -> Slips:
+    """The 1963 ratio of 5(2) to 4(2), with 100 fish too few below the line."""
+    counts = with_count(ours().counts, "4(2)", 1963, ours().counts["4(2)"][1963 - BROOD_YEARS[0]] - 100)
+    columns = replace(ours(), counts=counts).mean_ratio("5(2)")
+    return _ratio_tables(columns, "5(2)", 26, 28, 1966)
 
 
 def wrong_divisor_in_squares(printed: Printed) -> Slips:
@@ -128,7 +144,7 @@ def sds_as_printed(printed: Printed) -> Slips:
 
 def next_years_escapement(printed: Printed) -> Slips:
     counts = with_count(ours().counts, ESCAPEMENT, 1966, ours().counts[ESCAPEMENT][1967 - BROOD_YEARS[0]])
-    return {("C4", "1966", "λ = 1.0"): replace(ours(), counts=counts).ludwig_walters("6(3)", 1.0)[1]}
+    return {("C4", "1966", "λ = 1.0"): replace(ours(), counts=counts).ludwig_walters(1.0)["6(3)"][1]}
 
 
 def stale_regression_forecast(printed: Printed) -> Slips:
@@ -162,6 +178,7 @@ WORKING: dict[str, Callable[[Printed], Slips]] = {
     "t2-share": share_from_the_future,
     "t10-root": variance_for_sd,
     "t16-stale": stale_regression_forecast,
+    "t28-ratio": one_ratio_too_large,
     "t34-wrong-age": wrong_age_in_ratio,
     "t35-squares": wrong_divisor_in_squares,
     "t42-brood": brood_left_out,
@@ -174,9 +191,27 @@ WORKING: dict[str, Callable[[Printed], Slips]] = {
 }
 # Errata whose printed cells went on into later arithmetic. The others are slips of typing alone.
 CARRIED = (
-    *("t2-estimates", "t4-estimate", "t5-estimate", "t13-error", "t15-first", "t35-first", "t17-errors"),
-    *("t18-error", "t24-error", "t25-digits", "t25-errors", "t29-estimate", "t38-error", "t42-sd"),
-    *("t50-average", "t50-error", "t51-observed", "t52-divisor", "t52-weights", "t53-weights", "t53-errors"),
+    *("t2-estimates", "t4-estimate", "t5-estimate", "t13-error", "t35-first", "t17-errors"),
+    *(
+        "t18-error",
+        "t24-error",
+        "t25-digits",
+        "t25-error",
+        "t25-rounding",
+        "t29-estimate",
+        "t38-error",
+        "t42-sd",
+    ),
+    *(
+        "t50-average",
+        "t50-error",
+        "t50-rounding",
+        "t51-observed",
+        "t52-divisor",
+        "t52-weights",
+        "t53-weights",
+        "t53-errors",
+    ),
     *("t58-estimate", "t58-variances", "t59-copied", "t64-copy", "t65-rounding", "t66-total", "c2-error"),
 )
 # This one went only as far as Table 37, so it is replayed alone.
@@ -191,13 +226,13 @@ def slips_of(name: str, printed: Printed) -> Slips:
 
 
 def _changes(slips: Slips) -> Slips:
-    right, slipped = _unslipped_cells(), work_through(Parameters(), slips).numbers()
+    right, slipped = unslipped_cells(), replay(slips).numbers()
     return {place: value for place, value in slipped.items() if value != right.get(place)}
 
 
 @functools.cache
-def _unslipped_cells() -> Slips:
-    return work_through(Parameters()).numbers()
+def unslipped_cells() -> Slips:
+    return replay({}).numbers()
 
 
 @cached

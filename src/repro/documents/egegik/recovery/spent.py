@@ -1,12 +1,16 @@
 """The printed cells that the recovery spends. They count as inputs, never as agreement."""
 
+import functools
 from typing import NamedTuple
+
+from ..counts import MAJOR_AGES, TOTAL_AGE
+from ..parameters import OLDEST_AGE
 
 
 class Target(NamedTuple):
     """Cells that an inverse fit must reproduce, and the relative error allowed in them."""
 
-    table: int
+    table: int | str
     columns: tuple[str, ...]
     years: tuple[int, ...]
     relative_sd: float = 1e-5
@@ -32,6 +36,9 @@ TOTAL_TARGETS = (
     Target(3, ("Estimate",), tuple(range(1966, 1977)), 3e-5),
     Target(3, ("Upper",), tuple(range(1968, 1977)), 2e-4),
 )
+# The curves of Appendix C for λ = 1.5, by their last brood. Unlike a regression, they feel the order of the
+# broods, so they tell the early totals apart. Each gives its a and K through two of its four forecasts.
+CURVE_TARGETS = Target("C", ("a", "K"), (1964, 1968), 0.0)
 YOUNG_TARGETS = (
     Target(41, ("Upper",), tuple(range(1966, 1976)), 1e-4),
     Target(41, _BOTH, (1965,), 2e-4),
@@ -51,8 +58,8 @@ DIRECT = (
     Target(31, ("5(3) ratio",), (1975, 1976)),
     Target(30, ("Estimate",), (1965,)),
     Target(26, ("6(3) ratio",), (1965,)),
-    Target(24, ("One regressor",), tuple(range(1957, 1976))),
-    Target(25, ("One regressor",), tuple(range(1957, 1976))),
+    Target(24, ("Observed", "One regressor"), tuple(range(1957, 1976))),
+    Target(25, ("Observed", "One regressor"), tuple(range(1957, 1976))),
     # With no new brood and no jacks, these rows repeat that of 1967.
     Target(20, _BOTH, (1968, 1969)),
 )
@@ -62,9 +69,18 @@ IMPLIED = (
     Target(31, ("4(2) ratio", "4(2) SE", "5(3) ratio"), (1967,)),
     *(Target(31, (f"{age} ratio", f"{age} SE"), (1966,)) for age in ("5(2)", "5(3)", "6(3)")),
     *(Target(40, (name, f"{name} SE"), (1965,)) for name in ("Mean ratio", "Ratio of means")),
+    # The last regression of Table 17 is that of Table 24, whose R² and SD are fixed by its spent line.
+    Target(17, ("R²", "Residual variance"), (1976,)),
+    # A spent curve of Appendix C gives all four of its forecasts.
+    *(
+        Target(f"C{k + 1}", ("λ = 1.5",), (last + OLDEST_AGE + 1 - TOTAL_AGE[age],))
+        for k, age in enumerate(MAJOR_AGES)
+        for last in CURVE_TARGETS.years
+    ),
 )
 
 
+@functools.cache
 def spent_cells(number: str) -> set[tuple[str, str]]:
     """The (row, column) of each cell of a table that was spent, or that the spent ones fix."""
     cells = {
