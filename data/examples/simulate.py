@@ -96,14 +96,16 @@ def lowestoft_files() -> dict[str, str]:
         index = (index * rng.lognormal(0, 0.25, index.shape))[years >= first, youngest - 1 : oldest]
         tuning += f"{name}\n{first} {LAST_YEAR}\n1 1 {time} {time}\n{youngest} {oldest}\n"
         tuning += _rows(np.column_stack([np.ones(len(index)), index]))
-    truth = pd.DataFrame({"year": years, "ssb": (numbers * weight * maturity)[:, :-1].sum(axis=1).round()})
+    spawners = numbers * weight * maturity
+    truth = pd.DataFrame({"year": years, "ssb": spawners[:, :-1].sum(axis=1).round()})
+    truth["ssb_all_ages"] = spawners.sum(axis=1).round()
     return {
         "lowestoft/cn.dat": table("catch numbers (thousands)", 2, 1, catch),
         "lowestoft/sw.dat": table("stock weights (kg)", 4, 2, weight),
         "lowestoft/nm.dat": table("natural mortality", 5, 3, np.array([mortality])),
         "lowestoft/mo.dat": table("maturity", 6, 2, maturity),
         "lowestoft/survey.dat": tuning,
-        "lowestoft-truth.csv": _csv("the true SSB of ages 1-8 (tonnes)", truth),
+        "lowestoft-truth.csv": _csv("the true SSB of ages 1-8, and of all ages (tonnes)", truth),
     }
 
 

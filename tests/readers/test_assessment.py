@@ -39,7 +39,7 @@ def folder(tmp_path):
 
 def assert_is_the_stock(stock):
     np.testing.assert_array_equal(stock.catch, CATCH)
-    np.testing.assert_array_equal(stock.surveys[0].index, TRAWL)
+    np.testing.assert_array_equal(stock.surveys[0].index.loc[:2004], TRAWL)
     assert (stock.years, stock.ages, stock.surveys[0].timing) == (YEARS, AGES, 0.875)
     assert stock.natural_mortality[2].tolist() == [0.1, 0.2, 0.3, 0.4]
     assert (stock.weight == [0, 0.2, 0.3]).all(axis=None)
@@ -52,12 +52,14 @@ def test_a_folder_with_every_layout_and_quirk(folder):
     assert_is_the_stock(stock)
     assert (stock.fishing_before_spawning == 0.25).all(axis=None)
     assert [survey.name for survey in stock.surveys] == ["Trawl Q4 1", "2nd net"]
+    assert (stock.plus_group, stock.surveys[0].index.loc[2005].tolist()) == (True, [8, 5])
     assert stock.surveys[1].index[0].to_dict() == {2001: 2.5}
     text = "\n".join(str(warning.message) for warning in caught)
     for part in (
         "2 rows past the declared data",
         "past the declared ages in 4 rows",
         "1 value missing, in 2002",
+        "took age 2 as a plus group",
     ):
         assert part in text
 
@@ -76,6 +78,72 @@ def test_an_index_file_places_files_whose_names_say_nothing(folder):
     (path / "f2.dat").unlink()
     with pytest.raises(InputError, match=r"lists 'f2\.dat', which is not in its folder"):
         read_assessment(path)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"survey": ("102", "999")},
+        {"survey": ("102", "# two fleets")},
+        {"survey": ("102", "fleets")},
+        {"survey": ("Trawl Q4 1", "#1 trawl")},
+        {"survey": ("2nd net", "# a note\n#2")},
+        {"nm": ("1 5", "1")},
+        {"nm": ("1 5", "from the benchmark")},
+        {"nm": ("1 5", "")},
+        {"mo": ("0, 0.5, 1", "0 0.5\n1")},
+        {"cn": ("420 220 32", "420 220\n32"), "pf": ("1 7", "1 1")},
+    ],
+)
+def test_what_sam_or_flcore_reads(folder, changes):
+    stock = read_assessment(folder(**changes))
+    assert_is_the_stock(stock)
+    assert len(stock.surveys) == 2
+
+
+def indexed(folder, names, files=FILES):
+    return folder(files | {"index.txt": "Index\n1\n" + "\n".join(names)})
+
+
+def test_in_an_index_the_codes_decide_whatever_the_order_or_the_names(folder):
+    names = ["CANUM", "WEST", "mo.dat", "nm.dat", "PF", "FLEET"]  # M and maturity have each other's names
+    with pytest.warns(DataWarning, match="took it as the maturity for its code"):
+        stock = read_assessment(indexed(folder, names[::-1], dict(zip(names, FILES.values(), strict=True))))
+    assert_is_the_stock(stock)
+
+
+def test_names_tell_apart_listed_files_that_share_a_code(folder):
+    files = FILES | {"mo.dat": FILES["mo.dat"].replace("1 6", "1 5")}
+    assert_is_the_stock(read_assessment(indexed(folder, files, files)))
+    files = FILES | {"a.dat": FILES["cn.dat"], "b.dat": FILES["cn.dat"]}
+    with pytest.raises(InputError, match=r"a\.dat, b\.dat all have the code 25"):
+        read_assessment(indexed(folder, list(files)[1:], files))
+
+
+@pytest.mark.parametrize("code", [25, 22])
+def test_the_catch_is_the_total_or_else_landings_and_discards(folder, code):
+    def table(code, values):
+        return f"Catch\n1 {code}\n2001 2004\n0 2\n1\n" + values.to_csv(sep=" ", header=False, index=False)
+
+    files = FILES | {"cn.dat": table(2, CATCH / 4), "x.dat": table(code, CATCH * (1 if code == 25 else 0.75))}
+    assert_is_the_stock(read_assessment(indexed(folder, files, files)))
+
+
+def test_an_index_is_followed_into_its_folders(folder, tmp_path):
+    (tmp_path / "Revised").mkdir()
+    files = FILES | {"Revised/cn.dat": FILES["cn.dat"], "cn.dat": FILES["cn.dat"].replace("420", "1")}
+    for entry in ("revised\\CN.DAT", str(tmp_path / "Revised/cn.dat")):
+        assert_is_the_stock(read_assessment(indexed(folder, [entry, *list(FILES)[1:]], files)))
+    with pytest.raises(InputError, match=r"lists 'mo\.dat', which is not in Revised/"):
+        read_assessment(indexed(folder, [*FILES, "Revised/mo.dat"]))
+    with pytest.raises(InputError, match=r"lists 'pm\.dat'"):
+        read_assessment(indexed(folder, [*FILES, "/far" * 30 + "/pm.dat"]))
+
+
+def test_in_a_folder_a_code_places_a_file_that_its_name_does_not(folder):
+    files = {name.replace("mo.", "mo_v2."): text for name, text in FILES.items()}
+    with pytest.warns(DataWarning, match=r"mo_v2\.dat: took it as the maturity"):
+        assert_is_the_stock(read_assessment(folder(files)))
 
 
 def tables():
@@ -115,7 +183,7 @@ def test_what_is_assumed_is_said():
 
 def test_a_fleet_of_age_minus_one_is_an_index_of_ssb(folder):
     survey = read_assessment(folder(survey=("0 0\n0 0\n", "0 0\n-1 -1\n"))).surveys[1]
-    assert (survey.measure, survey.ages) == ("ssb", (0, 1, 2))
+    assert (survey.measure, survey.ages, survey.at_spawning) == ("ssb", (0, 1, 2), True)
 
 
 def test_missing_catches_are_refused_with_years_that_would_do(folder):
@@ -140,9 +208,11 @@ def test_a_plus_group_is_told_from_a_true_age(pooled, heading, recwarn):
     source = {"catch": catch, "survey": catch.iloc[:, :3]}
     read_assessment(source, ages=(1, 5))
     assert not [warning for warning in recwarn if "plus group" in str(warning.message)]
-    read_assessment(source)
+    assert read_assessment(source).plus_group == (heading == "6+")
+    assert not read_assessment(source, ages=(1, 6)).plus_group
+    assert not read_assessment(source, plus_group="none").plus_group
     remedies = [warning for warning in recwarn if "--ages 1-5" in str(warning.message)]
-    assert len(remedies) == (pooled or heading == "6+")
+    assert bool(remedies) == (pooled or heading == "6+")
 
 
 @pytest.mark.parametrize(
@@ -160,7 +230,7 @@ def test_a_plus_group_is_told_from_a_true_age(pooled, heading, recwarn):
         ({"survey": ("102", "103")}, "ends before the name of fleet 3"),
         ({"survey": ("2002 2005", "2002 2004")}, "expected the name of fleet 2, found numbers"),
         ({"survey": ("0.75 1", "9 12")}, "fractions of the year"),
-        ({"survey": ("102", "2")}, "no survey"),
+        ({"survey": (FILES["survey.dat"], "Notes")}, "no survey"),
     ],
 )
 def test_refusals(folder, changes, message):
@@ -177,6 +247,14 @@ def test_paths_that_are_not_an_assessment(folder, tmp_path):
         read_assessment(tmp_path, ages=(0, 9))
     with pytest.raises(InputError, match="could each be the catch"):
         read_assessment(folder({"canum.txt": FILES["cn.dat"]}))
+
+
+def test_forecast_rows_are_cut_from_runs_whose_headings_name_their_last_years():
+    runs = pd.DataFrame({"year": range(2018, 2022), "base": 100.0})
+    runs = runs.assign(end2019=[105, 110, 130, None], end2018=[150, 200, None, None])
+    with pytest.warns(DataWarning, match="1 value of the run 'end201."):
+        assert mohns_rho(read_runs(runs)) == pytest.approx((0.1 + 0.5) / 2)
+    assert mohns_rho(read_runs(runs.set_axis(["year", "WG2019", "WG2019 -1", "WG2019 -2"], axis=1))) == 0.65
 
 
 def test_a_table_of_runs(tmp_path):

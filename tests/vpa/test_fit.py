@@ -18,6 +18,9 @@ def test_a_noise_free_stock_is_recovered_with_no_retrospective_pattern(known_sto
     np.testing.assert_allclose(retro.base.numbers, truth.numbers, rtol=1e-8)
     np.testing.assert_allclose(retro.base.fishing_mortality, truth.fishing, rtol=1e-8)
     np.testing.assert_allclose(sorted(set(retro.base.catchability["q"].round(8))), [0.02, 0.06, 0.1, 5])
+    biomass = (truth.numbers * truth.stock.weight).sum(axis=1)
+    np.testing.assert_allclose(retro.base.summary["biomass"], biomass, rtol=1e-8)
+    np.testing.assert_allclose(retro.base.predicted["Winter"].dropna(), 0.1 * truth.numbers.loc[2006:, 1:3])
     # SSB is left out: its age 0 is the fixed number, which is true only of the last year.
     for quantity in ("abundance", "fbar", *range(1, 7)):
         for definition in RHO_DEFINITIONS:
@@ -66,6 +69,10 @@ def test_the_fit_agrees_with_scipy_on_a_plain_version_of_the_model(known_stock):
     )
     assert fit.sum_of_squares == pytest.approx(2 * found.cost, rel=1e-9)
     assert fit.degrees_of_freedom == len(found.fun) - len(found.x)
+    assert fit.observations == len(found.fun) == fit.catchability["observations"].sum()
+    assert fit.variance == pytest.approx(2 * found.cost / (len(found.fun) - len(found.x)))
+    unweighted = fit.residuals["Winter"].dropna().to_numpy().ravel()
+    np.testing.assert_allclose(unweighted, found.fun[83 : 83 + 27], atol=1e-7)
     # With little noise the exact Hessian is close to the Gauss-Newton one.
     errors = np.sqrt(fit.variance * np.diag(np.linalg.inv(found.jac.T @ found.jac)))
     np.testing.assert_allclose(np.r_[fit.estimates["log_se"], fit.catchability["log_se"]], errors, rtol=0.01)
@@ -86,6 +93,13 @@ def test_summaries_follow_their_formulas(biased):
     np.testing.assert_allclose(fit.summary["ssb"], (spawning * stock.weight * stock.maturity).sum(axis=1))
     np.testing.assert_allclose(fit.summary["fbar"], fit.fishing_mortality[[2, 3, 4, 6]].mean(axis=1))
     np.testing.assert_allclose(biased.runs("abundance")[2014], fit.numbers.loc[:, 1:].sum(axis=1))
+    np.testing.assert_allclose(fit.summary["abundance"], fit.numbers.loc[:, 1:].sum(axis=1))
+    np.testing.assert_allclose(fit.summary["biomass"], (fit.numbers * stock.weight).sum(axis=1))
+    np.testing.assert_allclose(fit.summary["recruits"], fit.numbers[0])
+    np.testing.assert_allclose(
+        fit.survivors, fit.numbers * np.exp(-fit.fishing_mortality - stock.natural_mortality)
+    )
+    np.testing.assert_allclose(biased.runs(3)[2012].dropna(), biased.fits[2012].numbers[3])
     observed = (fit.predicted * np.exp(fit.residuals))["Winter"].dropna()
     np.testing.assert_allclose(observed, stock.surveys[1].index)
 

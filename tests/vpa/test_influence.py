@@ -55,6 +55,10 @@ def test_a_direction_has_unit_length_and_its_slope(biased):
     assert np.nansum(direction.unit**2) == pytest.approx(1)
     after = _refit(biased, "catchability", direction.multipliers(1e-3 * direction.step_to_zero))
     assert after.rho("ssb") / direction.rho == pytest.approx(0.999, abs=1e-5)
+    length = np.sqrt(np.nansum(direction.gradient**2))
+    assert direction.slope == pytest.approx(length)
+    slopes = vpa.local_influence(biased).slopes
+    assert slopes.loc["catchability", "ssb"] == pytest.approx(100 * length / abs(biased.rho("ssb")))
     assert direction.multipliers(1e3, floor=0.2).min(axis=None) == 0.2
 
 
@@ -65,6 +69,7 @@ def test_both_remedies_remove_rho_and_the_smallest_is_smaller(biased, scheme, qu
     smallest = vpa.smallest_remedy(biased, scheme, quantity, floor=0.5)
     for remedy in (straight, smallest):
         assert remedy.converged
+        assert remedy.length == pytest.approx(np.sqrt(np.nansum((remedy.multipliers - 1) ** 2)))
         assert remedy.multipliers.min(axis=None) >= 0.5
         assert _refit(biased, scheme, remedy.multipliers).rho(quantity) == pytest.approx(0, abs=1e-5)
     along = vpa.local_influence(biased)[scheme, quantity].multipliers(straight.step, floor=0.5)

@@ -1,17 +1,18 @@
 """The data of a VPA: Lowestoft files, matrices or one long table, cut to the chosen years and ages."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from repro.errors import InputError, unknown_name, warn
 from repro.phrases import counted, quoted
-from repro.readers import folder
+from repro.readers import folder, pooling
 from repro.readers.lowestoft import MAX_FLEETS, Fleet, read_fleets, read_lowestoft_table
 from repro.readers.matrices import (
     LONG_ROLES,
@@ -23,8 +24,11 @@ from repro.readers.matrices import (
     read_survey_matrix,
 )
 from repro.readers.source import Source, TableFile, as_file, source_name
+from repro.readers.surveys import SurveyOptions, as_surveys
 from repro.readers.table import checked_span
-from repro.vpa import Stock, Survey
+from repro.readers.text import text_encoding
+from repro.vpa import Model, Stock
+from repro.vpa.model import leans_on
 from repro.vpa.tables import span
 
 __all__ = ["read_assessment"]
@@ -32,8 +36,6 @@ __all__ = ["read_assessment"]
 MAX_CATCHES = 10_000
 MAX_INDICES = 20_000
 USUAL_MORTALITY = 0.2
-# A plus group inflates the oldest catch by 1 / (1 - survival): by this much even at a total mortality of 1.8.
-PLUS_GROUP_EXCESS = 1.2
 
 Assessment: TypeAlias = Source | Mapping[str, Source]
 
@@ -48,6 +50,9 @@ def read_assessment(
     years: tuple[int, int] | None = None,
     ages: tuple[int, int] | None = None,
     natural_mortality: float | None = None,
+    plus_group: int | str | None = None,
+    surveys: Sequence[str] | None = None,
+    survey_options: SurveyOptions | None = None,
 ) -> Stock:
     """A `repro.vpa.Stock` from a user's files or DataFrames.
 
@@ -56,8 +61,14 @@ def read_assessment(
       `natural_mortality`, `weight`, `maturity`, `fishing_before_spawning` and `mortality_before_spawning`.
     - `years`, `ages`: the first and last to keep.
     - `natural_mortality`: one M for all years and ages, in place of the source's.
+    - `plus_group`: the age into which all older ones are collapsed, or `"none"`. Without it and without
+      `ages`, the oldest age of a Lowestoft file, or one headed like `9+`, is a plus group.
+    - `surveys`: the names of those to use; by default, all.
+    - `survey_options`: by a survey's name, a dict of any of `use` (False leaves it out), `weight`, `breaks`,
+      `timing`, `ages` (first and last), `measure` and `lag`. See `repro.vpa.Survey`.
 
-    A missing catch is refused. An oldest age that looks like a plus group draws a `DataWarning`.
+    A missing catch is refused. Whatever is assumed draws a `DataWarning`, and so does a true oldest age that
+    looks like a plus group.
 
     Examples
     --------
@@ -66,17 +77,51 @@ def read_assessment(
     >>> read_assessment(tables, years=(2001, 2004), natural_mortality=0.3).surveys[0].timing
     0.75
     """
+    return read_stock(source, years, ages, natural_mortality, plus_group, surveys, survey_options).stock
+
+
+class Reading(NamedTuple):
+    stock: Stock
+    ignored_plus_group: str | None  # why the oldest age, which is taken as a true one, may not be
+
+
+def read_stock(
+    source: Assessment,
+    years: tuple[int, int] | None,
+    ages: tuple[int, int] | None,
+    natural_mortality: float | None,
+    plus_group: int | str | None,
+    surveys: Sequence[str] | None,
+    survey_options: SurveyOptions | None,
+    model: Model | None = None,
+) -> Reading:
+    """`read_assessment`. A `model` that leans on the last age but one suggests that the last is true too."""
     name = assessment_name(source)
-    parts, fleets, catch_name = _contents(source)
+    with _encoding_of(source):
+        parts, fleets, catch_name = _contents(source)
     given = parts.pop("catch")
     if not isinstance(given, pd.DataFrame) or not given.count().any():
         raise InputError(f"{catch_name} holds no catches by year. Put the years down and the ages across.")
     catch = _chosen(catch_name, given, years, ages)
+    sign = pooling.sign_of_plus_group(catch, given)
+    if plus_group is None and ages is None:
+        plus_group = _usual_plus_group(catch_name, given, sign, model or Model())
+    if has_plus_group := plus_group not in (None, "none"):
+        age = pooling.checked_age(catch_name, plus_group, catch)
+        whole = _chosen(catch_name, given, years, (catch.columns[0], given.columns.max()))
+        catch = pooling.pooled_catch(whole, age)
+        _refuse_missing(catch_name, catch)
+        parts = pooling.pooled_biology(name, parts, whole, age)
+    elif sign:
+        first, oldest = catch.columns[[0, -1]]
+        sign = (
+            f"Age {oldest} {sign}, but was taken as a true age. Give --plus-group {oldest}, or leave it out "
+            f"with --ages {first}-{oldest - 1}."
+        )
+        warn(f"{catch_name}: {sign}")
     _check_size(name, catch, fleets)
     _refuse_missing(catch_name, catch)
-    if catch.columns[-1] == given.columns[-1]:
-        _warn_of_plus_group(catch_name, catch, marked=bool(given.attrs.get("plus_group")))
-    biology: dict[str, pd.DataFrame | pd.Series | float] = dict(parts)
+    biology: dict[str, Any] = dict(parts)
     if natural_mortality is not None:
         biology["natural_mortality"] = natural_mortality
     elif "natural_mortality" not in parts:
@@ -88,14 +133,41 @@ def read_assessment(
     if lacking := [part for part in ("weight", "maturity") if part not in parts]:
         warn(f"{name}: found no {' or '.join(lacking)} at age, so there is no SSB.")
     try:
-        return Stock(catch, [_survey(fleet, catch) for fleet in fleets], plus_group=False, **biology)
+        is_newest = catch.index[-1] == given.last_valid_index()
+        chosen = as_surveys(fleets, catch, has_plus_group, is_newest, surveys, survey_options or {})
+        stock = Stock(catch, chosen, plus_group=has_plus_group, **biology)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    return Reading(stock, None if has_plus_group else sign)
+
+
+def _usual_plus_group(name: str, catch: pd.DataFrame, sign: str | None, model: Model) -> int | None:
+    oldest = int(catch.columns.max())
+    if catch.attrs.get("plus_group"):
+        return oldest
+    if not catch.attrs.get("lowestoft"):
+        return None
+    if leans_on(model, oldest - 1) and not (sign or model.plus_group_rule or model.plus_group_ratio != 1):
+        warn(
+            f"{name}: took age {oldest} as a true age, since the F rules use age {oldest - 1} as one below "
+            f"the oldest. If it is a plus group, give --plus-group {oldest}."
+        )
+        return None
+    warn(
+        f"{name}: took age {oldest} as a plus group, as is usual in Lowestoft files. If it is a true age, "
+        "give --plus-group none."
+    )
+    return oldest
 
 
 def holds_runs(source: Source) -> bool:
     """Whether the source is the table of a finished retrospective, and not the data for one."""
-    return _is_one_table(source) and is_table_of_runs(source)
+    with _encoding_of(source):
+        return _is_one_table(source) and is_table_of_runs(source)
+
+
+def _encoding_of(source: Assessment) -> AbstractContextManager[None]:
+    return text_encoding(source.encoding if isinstance(source, TableFile) else None)
 
 
 def _is_one_table(source: Source) -> bool:
@@ -128,6 +200,12 @@ def _contents(source: Assessment) -> tuple[Parts, list[Fleet], str]:
         else read_lowestoft_table(path, is_catch=part == "catch")
         for part, path in files.parts.items()
     }
+    if (discards := parts.pop("discards", None)) is not None and discards.count().any():
+        parts["catch"] = parts["catch"] + discards.reindex_like(parts["catch"]).fillna(0)
+        warn(
+            f"{options.path}: the catch is the landings plus the discards of {files.parts['discards'].name}."
+        )
+    parts["catch"].attrs["lowestoft"] = not folder.is_table(files.parts["catch"])
     fleets = []
     for path in files.surveys[: MAX_FLEETS + 1]:
         is_table = folder.is_table(path)
@@ -193,7 +271,9 @@ def _refuse_missing(name: str, catch: pd.DataFrame) -> None:
     lengths = np.diff(edges) - 1
     recent_enough = np.flatnonzero(lengths >= min(lengths.max(), 10))[-1]
     remedy = "leave those ages out with --ages"
-    if lengths.max() > 2:
+    if (youngest := pooling.youngest_plus_group(catch)) is not None:
+        remedy = f"if the plus group began at a younger age in those years, give --plus-group {youngest}"
+    elif lengths.max() > 2:
         before, after = edges[recent_enough : recent_enough + 2]
         remedy = f"choose complete years, such as --years {before + 1}-{after - 1}"
     raise InputError(
@@ -201,34 +281,3 @@ def _refuse_missing(name: str, catch: pd.DataFrame) -> None:
         f"({counted(missing.sum().sum(), 'value')}). A VPA needs every catch: fill them in, with 0 for "
         f"none, or {remedy}."
     )
-
-
-def _warn_of_plus_group(name: str, catch: pd.DataFrame, *, marked: bool) -> None:
-    """Along a cohort, the catch should fall into the oldest age about as it fell into the age before."""
-    if min(catch.shape) < 4:
-        return
-    values = np.log(catch.where(catch > 0).iloc[:, -3:])
-    falls = (values - values.shift(1).shift(1, axis=1)).iloc[:, 1:].mean()
-    excess = float(np.exp(falls.iloc[1] - falls.iloc[0]))
-    if marked or excess > PLUS_GROUP_EXCESS:
-        first, oldest = catch.columns[0], catch.columns[-1]
-        sign = f"looks like a plus group: its catches are {excess:.1f} times what the ages before it suggest"
-        warn(
-            f"{name}: age {oldest} {'is marked as a plus group' if marked else sign}. This VPA has no plus "
-            f"group; leave it out with --ages {first}-{oldest - 1}."
-        )
-
-
-def _survey(fleet: Fleet, catch: pd.DataFrame) -> Survey:
-    if isinstance(fleet.index, pd.Series):
-        return Survey(fleet.name, fleet.index, timing=fleet.timing, ages=list(catch.columns), measure="ssb")
-    known = fleet.index.dropna(how="all").dropna(how="all", axis=1)
-    if not known.empty:
-        spanned = known.reindex(range(known.index[0], known.index[-1] + 1))
-        gaps = spanned.loc[spanned.index.isin(catch.index), spanned.columns.isin(catch.columns)].isna()
-        if count := int(gaps.sum().sum()):
-            warn(
-                f"Survey {quoted(fleet.name)}: {counted(count, 'value')} missing, in "
-                f"{span(gaps.index[gaps.any(axis=1)])}."
-            )
-    return Survey(fleet.name, fleet.index, timing=fleet.timing)

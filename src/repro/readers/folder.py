@@ -1,22 +1,22 @@
 """Which file of a folder, or of a Lowestoft index, holds which part of an assessment."""
 
 import os
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from repro.errors import InputError, warn
 from repro.phrases import counted, listed, quoted
+from repro.readers import index_file
+from repro.readers.lowestoft import kind_of, type_code
 from repro.readers.matrices import SURVEY_PREFIX
 from repro.readers.table import heading_key
-from repro.readers.text import peek_lines
 
 __all__: list[str] = []
 
 MAX_FILES = 500
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
-# How the name of each part's file ends. The codes inside Lowestoft files are too inconsistent to go by.
+# How the name of each part's file ends.
 ENDINGS = {
     "catch": ("cn", "canum", "catch", "catchn", "catchnumbers", "catchatage", "caa"),
     "natural_mortality": ("nm", "natmor", "m", "naturalmortality"),
@@ -27,17 +27,21 @@ ENDINGS = {
     "catch_weight": ("cw", "weca", "catchwt", "catchweight", "catchweights"),
     "other": ("la", "caton", "lf", "lw", "dw", "fo", "fn"),
 }
-INDEX_ORDER = (
-    "other",
-    "catch",
-    "catch_weight",
-    "weight",
-    "natural_mortality",
-    "maturity",
-    "fishing_before_spawning",
-    "mortality_before_spawning",
-)
-_FILE_NAME = re.compile(r"\*+|[^\t,;]*\w\.[A-Za-z]\w{1,3}")
+# What a table's type code says that it is. Of two codes for one part, the later is preferred.
+CODES = {
+    2: "catch",  # or only the landings, if 22 or 25 is there too
+    25: "catch",
+    3: "catch_weight",
+    26: "catch_weight",
+    4: "weight",
+    5: "natural_mortality",
+    6: "maturity",
+    7: "fishing_before_spawning",
+    8: "mortality_before_spawning",
+    22: "discards",
+}
+OTHER_CODES = (1, 12, 13, 21, 23, 24, 27, 28)  # tonnages, discard weights, and a finished VPA's F and N
+NEEDED = ("catch", "natural_mortality", "weight", "maturity")
 
 
 @dataclass(frozen=True)
@@ -50,32 +54,24 @@ def is_table(path: Path) -> bool:
     return path.suffix.lower() in TABLE_SUFFIXES
 
 
-def _entries(path: Path) -> list[str]:
-    """The file names that an index lists, with '' for its rows of asterisks; none if it is no index."""
-    lines = (
-        [] if is_table(path) else [line.partition("#")[0].strip(" \t\"'") for line in peek_lines(path)[1:]]
-    )
-    names = [line for line in lines if line and not line.isdigit()]
-    if len(names) < 2 or not all(_FILE_NAME.fullmatch(name) for name in names[:2]):
-        return []
-    return [name.strip("*") for name in names if _FILE_NAME.fullmatch(name)]
-
-
 def is_index(path: Path) -> bool:
-    return any(_entries(path))
+    return not is_table(path) and index_file.is_index(path)
 
 
 def is_lowestoft(path: Path) -> bool:
-    """Whether a file opens as a Lowestoft table or tuning file does."""
-    codes = [] if is_table(path) else peek_lines(path)[1:3]
-    return len(codes) == 2 and re.fullmatch(r"\d{1,3}(\s+\d{1,2})?\s*", codes[0]) is not None
+    return not is_table(path) and kind_of(path) is not None
 
 
 def _is_survey(path: Path) -> bool:
-    if is_table(path):
-        return SURVEY_PREFIX.match(path.stem) is not None
-    second = peek_lines(path)[1:2]
-    return bool(second and re.match(r"1\d\d\b(?![\s,]*\d)", second[0]))
+    return SURVEY_PREFIX.match(path.stem) is not None if is_table(path) else kind_of(path) == "tuning"
+
+
+def _code(path: Path) -> int | None:
+    return type_code(path) if is_lowestoft(path) else None
+
+
+def _words(part: str) -> str:
+    return part.replace("_", " ")
 
 
 def _part_named(path: Path) -> str | None:
@@ -100,60 +96,115 @@ def _data_files(folder: Path) -> list[Path]:
             f"{folder} holds more than {MAX_FILES} files. Put the assessment in a folder of its own."
         )
     paths = [folder / name for name in names if not name.startswith((".", "~$"))]
-    ignored = (".md", ".html", ".pdf", ".png", ".r", ".py", ".bak", ".json")
+    ignored = (".md", ".html", ".pdf", ".png", ".r", ".py", ".bak", ".json", ".yaml", ".yml")
     return [path for path in paths if os.path.isfile(path) and path.suffix.lower() not in ignored]  # noqa: PTH113
 
 
-def _listed_files(index: Path, beside: list[Path]) -> list[Path | None]:
-    """Indexes come from Windows: case is ignored, and so is the folder in a name."""
-    by_name = {path.name.casefold(): path for path in beside}
-    paths = []
-    for position, entry in enumerate(_entries(index)):
-        path = by_name.get(re.split(r"[\\/]", entry)[-1].casefold())
-        part = _part_named(Path(entry)) or (INDEX_ORDER[position] if position < len(INDEX_ORDER) else "other")
-        if entry and path is None and part != "other":
+def _by_name(place: Path, files: list[Path]) -> dict[str, Path]:
+    parts: dict[str, Path] = {}
+    for file in files:
+        part = _part_named(file)
+        if part and part != "other" and parts.setdefault(part, file) != file:
             raise InputError(
-                f"{index} lists {quoted(entry)}, which is not in its folder. Put the file there, or write "
+                f"{place}: {parts[part].name} and {file.name} could each be the {_words(part)}. "
+                "Move or rename one."
+            )
+    return parts
+
+
+def _parts_of_folder(folder: Path, files: list[Path]) -> dict[str, Path]:
+    """Names decide, as for SAM, whose files often share a code. A code places a file whose name does not."""
+    parts = _by_name(folder, files)
+    for part, file in parts.items():
+        coded = CODES.get(_code(file) or 0, part)
+        if coded != part and coded in parts and CODES.get(_code(parts[coded]) or 0) != coded:
+            warn(
+                f"{file}: took it as the {_words(part)} for its name, though its code is for {_words(coded)}."
+            )
+    nameless = [file for file in files if _part_named(file) is None and _code(file) in CODES]
+    spare = [file for file in nameless if CODES[_code(file) or 0] not in parts]
+    for part, file in _by_code(folder, spare).items():
+        if part != "discards" or "catch" not in parts:
+            parts[part] = file
+            warn(f"{file}: took it as the {_words(part)}, for the code on its second line.")
+    return parts
+
+
+def _by_code(place: Path, files: list[Path]) -> dict[str, Path]:
+    """Codes decide, as for FLCore. Names count only among files that share a code, or lack one."""
+    codes = {file: _code(file) for file in files}
+    uncoded = [file for file, code in codes.items() if code not in (*CODES, *OTHER_CODES)]
+    parts = {}
+    for code, part in CODES.items():
+        rivals = [file for file in files if codes[file] == code]
+        if len(rivals) > 1:
+            named = {file: _part_named(file) for file in rivals}
+            uncoded += [file for file in rivals if named[file] not in (None, part)]
+            rivals = [file for file in rivals if named[file] in (None, part)]
+            rivals = [file for file in rivals if named[file]] or rivals
+        if len(rivals) > 1 and part != "catch_weight":
+            raise InputError(
+                f"{place}: {listed(file.name for file in rivals)} all have the code {code}, for "
+                f"{_words(part)}, on their second line. Correct the codes, or leave out all but one."
+            )
+        if len(rivals) == 1:
+            parts[part] = rivals[0]
+    for part, file in parts.items():
+        if (name := _part_named(file)) not in (None, part, "other"):
+            warn(
+                f"{file}: took it as the {_words(part)} for its code, though its name suggests "
+                f"{_words(str(name))}."
+            )
+    if "catch" in parts and codes[parts["catch"]] != 2:
+        parts.pop("discards", None)
+    return _by_name(place, uncoded) | parts
+
+
+def _refuse_absent(index: Path, absent: list[str], parts: dict[str, Path]) -> None:
+    """A listed file may be absent only if nothing shows that it is needed."""
+    for entry in absent:
+        name = index_file.file_name(entry)
+        part = _part_named(Path(name))
+        if part != "other" and (part or not all(each in parts for each in NEEDED)):
+            where = "its folder" if name == entry else f"{entry.removesuffix(name)[-200:]}"
+            raise InputError(
+                f"{index} lists {quoted(name, 100)}, which is not in {where}. Put the file there, or write "
                 "**** for none."
             )
-        paths.append(path)
-    return paths
+        if part is None:
+            warn(f"{index} lists {quoted(name, 100)}, which was not found.")
 
 
 def find_files(path: Path) -> Files:
     """The files of a folder or an index. A folder's index, if it has one, decides."""
-    beside = _data_files(path if path.is_dir() else path.parent)
+    files = beside = _data_files(path if path.is_dir() else path.parent)
     indexes = list(filter(is_index, beside)) if path.is_dir() else [path]
     if len(indexes) > 1:
         raise InputError(
             f"{path} holds the index files {listed(p.name for p in indexes)}. Give the path of one."
         )
-    entries = _listed_files(indexes[0], beside) if indexes else []
-    files = list(dict.fromkeys(filter(None, entries))) if indexes else beside
+    if indexes:
+        entries = index_file.listed_files(indexes[0])
+        files = list(dict.fromkeys(filter(None, entries.values())))
     surveys = list(filter(_is_survey, files)) or list(filter(_is_survey, beside))
-    if len(tuning := [file.name for file in surveys if not is_table(file)]) > 1:
+    tuning = [file.name for file in surveys if not is_table(file)]
+    if len(tuning) > 1 and not (indexes and surveys[0] in files):
         raise InputError(
             f"{path}: {listed(tuning)} are all tuning files. Keep one, or list it in an index file."
         )
-    parts: dict[str, Path] = {}
-    for file in files:
-        part = None if file in surveys else _part_named(file)
-        if part and part != "other" and parts.setdefault(part, file) != file:
-            raise InputError(
-                f"{path}: {parts[part].name} and {file.name} could each be the {part.replace('_', ' ')}. "
-                "Move or rename one."
-            )
-    for part, entry in zip(INDEX_ORDER, entries, strict=False):
-        if entry and entry not in surveys and _part_named(entry) is None:
-            parts.setdefault(part, entry)
+    tables = [file for file in files if file not in surveys]
+    parts = _by_code(path, tables) if indexes else _parts_of_folder(path, tables)
     if "weight" not in parts and "catch_weight" in parts:
         parts["weight"] = parts["catch_weight"]
         warn(f"{path} has no stock weights, so the catch weights stand in for them.")
-    parts = {part: file for part, file in parts.items() if part not in ("catch_weight", "other")}
+    parts.pop("catch_weight", None)
+    if indexes:
+        _refuse_absent(indexes[0], [entry for entry, file in entries.items() if file is None], parts)
     if "catch" not in parts:
         raise InputError(
-            f"{path} has no file of catch numbers. Name it cn.dat or canum.txt (Lowestoft), or catch.csv."
+            f"{path} has no file of catch numbers. Name it cn.dat or canum.txt, or give it the codes 1 2 on "
+            "its second line (Lowestoft); or name it catch.csv."
         )
-    if unused := [file.name for file in files if file not in (*parts.values(), *surveys)]:
+    if unused := [file.name for file in tables if file not in parts.values()]:
         warn(f"{path}: did not use {counted(len(unused), 'file')} ({listed(unused)}).")
     return Files(parts, surveys)

@@ -12,7 +12,7 @@ from repro.errors import InputError, warn
 from repro.phrases import counted, quoted
 from repro.readers import numerals
 from repro.readers.table import MAX_AGES, MAX_NAME_LENGTH, MAX_YEARS
-from repro.readers.text import read_text
+from repro.readers.text import peek_lines, read_text
 
 __all__: list[str] = []
 
@@ -25,11 +25,13 @@ BY_YEAR_AND_AGE, BY_AGE, ONE_NUMBER, BY_YEAR = 1, 2, 3, 5
 
 @dataclass(frozen=True)
 class Fleet:
-    """A survey: its index by year and age (or of SSB by year), and its time as a fraction of the year."""
+    """A survey: its index by year and age (or by year alone), and its time as a fraction of the year."""
 
     name: str
     index: pd.DataFrame | pd.Series
-    timing: float
+    timing: float | None  # None if the file does not say
+    measure: str | None = None  # likewise, of an aggregated index
+    usual_measure: str = "biomass"
 
 
 class _Lines:
@@ -51,10 +53,31 @@ class _Lines:
             )
         # The title may be blank, or a comment.
         untitled = bool(filled) and filled[0][0] > 1 and all(map(numerals.is_number, _words(filled[0][1])))
-        self.left = [(n, line) for n, line in filled[0 if untitled else 1 :] if not line.startswith("#")][
-            ::-1
-        ]
+        filled = filled[0 if untitled else 1 :]
+        self.left = [(n, line) for n, line in filled if not line.startswith("#")][::-1]
+        self.comments = [(n, line) for n, line in filled if line.startswith("#")]
         self.number, self.surplus = 1, 0
+
+    def ahead(self, count: int = 1) -> list[str]:
+        """The words of a line that is yet to be read."""
+        return _words(self.left[-count][1]) if len(self.left) >= count else []
+
+    def name(self, what: str) -> str:
+        """The next line, or the comment before it if that line is already the years: a name such as #1."""
+        if _are_years(self.ahead()):
+            for number, line in reversed(self.comments):
+                if self.number < number < self.left[-1][0]:
+                    return line
+        return self.text(what)
+
+    def unwrap(self, rows: int, width: int) -> None:
+        """Join rows that run over several lines, if the count of the numbers leaves no doubt of it."""
+        if all(len(self.ahead(row + 1)) >= width for row in range(rows)):
+            return
+        words = [(n, word) for n, line in reversed(self.left) for word in _words(line)]
+        if len(words) == rows * width or (rows == 1 and len(words) > width):
+            chunks = [words[start : start + width] for start in range(0, len(words), width)]
+            self.left = [(chunk[0][0], " ".join(word for _, word in chunk)) for chunk in reversed(chunks)]
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.path}, line {self.number}: {problem}")
@@ -137,6 +160,33 @@ def _words(line: str) -> list[str]:
     return re.split(r"\s*;\s*|\s*,\s+|\s+" if _has_spaces(line) else ",", line, maxsplit=1000)
 
 
+def _are_years(words: list[str]) -> bool:
+    return len(words) >= 2 and all(re.fullmatch(r"[12]\d{3}", word) for word in words[:2])
+
+
+def kind_of(path: Path) -> str | None:
+    """ "table", "tuning" or None, by the shape of the first lines: programs differ on the second."""
+    lines = peek_lines(path)[1:6]
+    head = [_words(line.strip(' \t,;"')) for line in lines]
+    for at in range(min(3, len(head) - 2)):
+        if _are_years(head[at]):
+            numbers = [sum(map(numerals.is_number, words)) for words in head[at + 1 : at + 3]]
+            if numbers[0] >= 2 and head[at + 2][0] in ("1", "2", "3", "4", "5") and numbers[1] == 1:
+                return "table"
+            if numbers[0] >= 4 and numbers[1] >= 2:
+                return "tuning"
+    if lines and re.match(r"1\d\d\b(?![\s,]*\d)", lines[0]):
+        return "tuning"
+    return "table" if len(lines) > 1 and re.fullmatch(r"\d{1,3}(\s+\d{1,2})?\s*", lines[0]) else None
+
+
+def type_code(path: Path) -> int | None:
+    """The second number under a table's title, which says what the table holds."""
+    second = peek_lines(path)[1:2]
+    match = re.match(r"\d[\s,;]+(\d{1,2})\b(?![.,]\d)", second[0]) if second else None
+    return int(match[1]) if match else None
+
+
 def _by_year_and_age(values: np.ndarray, years: range, ages: range) -> pd.DataFrame:
     values = np.broadcast_to(np.where(values < 0, np.nan, values), (len(years), len(ages)))
     return pd.DataFrame(
@@ -147,7 +197,8 @@ def _by_year_and_age(values: np.ndarray, years: range, ages: range) -> pd.DataFr
 def read_lowestoft_table(path: Path, *, is_catch: bool = False) -> pd.DataFrame:
     """Years by ages, whichever of the four layouts the file has. Negative values become NaN."""
     lines = _Lines(path)
-    lines.whole(2, "the two codes under the title")
+    if not _are_years(lines.ahead()):
+        lines.text("the codes under the title")
     years, ages = lines.span("year", MAX_YEARS), lines.span("age", MAX_AGES)
     (layout,) = lines.whole(1, "the layout code")
     if layout not in (BY_YEAR_AND_AGE, BY_AGE, ONE_NUMBER, BY_YEAR):
@@ -160,23 +211,33 @@ def read_lowestoft_table(path: Path, *, is_catch: bool = False) -> pd.DataFrame:
             f"layout {layout} cannot hold catch at age. Give numbers by year and age, in layout 1."
         )
     labels = [f"year {year}" for year in years] if layout in (BY_YEAR_AND_AGE, BY_YEAR) else ["all years"]
-    values = lines.rows(labels, len(ages) if layout in (BY_YEAR_AND_AGE, BY_AGE) else 1)
+    width = len(ages) if layout in (BY_YEAR_AND_AGE, BY_AGE) else 1
+    lines.unwrap(len(labels), width)
+    values = lines.rows(labels, width)
     lines.warn_of_rest()
     return _by_year_and_age(values, years, ages)
+
+
+def _declared_fleets(lines: _Lines) -> int | None:
+    """The count in the code 100 + fleets. SAM ignores that line, so without such a code all are read."""
+    if not lines.left or (_are_years(lines.ahead(2)) and not numerals.is_number(lines.ahead()[0])):
+        return None
+    if _are_years(lines.ahead()):
+        return None
+    code = _words(lines.text("the code under the title"))[0]
+    return int(code) - 100 if re.fullmatch(r"1\d\d", code) and 0 < int(code) - 100 <= MAX_FLEETS else None
 
 
 def read_fleets(path: Path) -> list[Fleet]:
     """The fleets of a tuning file, each divided by its effort. A year without effort is missing."""
     lines = _Lines(path)
-    (code,) = lines.whole(1, "100 plus the number of fleets")
-    if not 100 < code <= 100 + MAX_FLEETS:
-        raise lines.error(
-            f"expected 100 plus the number of fleets (101 to {100 + MAX_FLEETS}), found {code}."
-        )
-    fleets = []
+    declared = _declared_fleets(lines)
+    fleets: list[Fleet] = []
     seen: Counter[str] = Counter()
-    for position in range(1, code - 99):
-        name = " ".join(lines.text(f"the name of fleet {position}").split())[:MAX_NAME_LENGTH]
+    for position in range(1, (declared or MAX_FLEETS + 1) + 1):
+        if fleets and not declared and len(lines.left) < 2:
+            break
+        name = " ".join(lines.name(f"the name of fleet {position}").split())[:MAX_NAME_LENGTH]
         if len(words := _words(name)) > 1 and all(map(numerals.is_number, words)):
             raise lines.error(
                 f"expected the name of fleet {position}, found numbers. Check the years declared above "
@@ -189,17 +250,16 @@ def read_fleets(path: Path) -> list[Fleet]:
             raise lines.error(
                 f"times {start:g} to {end:g} must be rising fractions of the year, from 0 to 1."
             )
-        is_ssb = bool(lines.left) and _words(lines.left[-1][1])[:2] == ["-1", "-1"]
-        if is_ssb:
+        is_aggregated = lines.ahead()[:2] == ["-1", "-1"]
+        if is_aggregated:
             lines.text("the ages")
-            warn(f"{path}: took {quoted(name)}, whose ages are -1, as an index of SSB.")
-        ages = range(1) if is_ssb else lines.span("age", MAX_AGES)
+        ages = range(1) if is_aggregated else lines.span("age", MAX_AGES)
         values = lines.rows(
             [f"the effort and ages of {quoted(name)} in {year}" for year in years], 1 + len(ages)
         )
         effort = np.where(values[:, :1] > 1 / numerals.LARGEST, values[:, :1], np.nan)
         index = _by_year_and_age(values[:, 1:] / effort, years, ages)
         label = name if seen[name] == 1 else f"{name} ({seen[name]})"
-        fleets.append(Fleet(label, index[0] if is_ssb else index, (start + end) / 2))
+        fleets.append(Fleet(label, index[0] if is_aggregated else index, (start + end) / 2, None, "ssb"))
     lines.warn_of_rest()
     return fleets

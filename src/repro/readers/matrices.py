@@ -1,23 +1,22 @@
 """Tables by year and age from CSV files, workbooks and DataFrames."""
 
 import re
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from repro.errors import InputError, warn
-from repro.phrases import listed, quoted
+from repro.phrases import counted, listed, quoted
 from repro.readers import numerals
 from repro.readers.lowestoft import MAX_FLEETS, Fleet
 from repro.readers.source import Source, read_table
-from repro.readers.table import RawTable, whole_age
+from repro.readers.table import RawTable, heading_key, whole_age
 
 __all__ = ["read_runs"]
 
-MID_YEAR = 0.5
-
-MATRIX_ROLES = {"year": ("yr", "year/age"), "age": ("age/year",), "timing": ()}
+MATRIX_ROLES = {"year": ("yr", "year/age"), "age": ("age/year",), "timing": (), "measure": ()}
 LONG_ROLES = {
     "year": ("yr",),
     "age": (),
@@ -29,6 +28,14 @@ LONG_ROLES = {
     "mortality_before_spawning": ("pm", "mprop"),
 }
 SURVEY_PREFIX = re.compile(r"(?:survey|fleet|index)[\s_.:-]*", re.IGNORECASE)
+# What the heading of an aggregated index may say that it measures.
+MEASURE_HEADINGS = {
+    "ssb": "ssb",
+    "biomass": "biomass",
+    "numbers": "numbers",
+    "fbar": "fbar",
+    "effort": "fbar",
+}
 
 Parts: TypeAlias = dict[str, pd.DataFrame | pd.Series]
 
@@ -69,8 +76,12 @@ def _matrix(table: RawTable) -> pd.DataFrame | pd.Series:
     frame = pd.DataFrame(table.matrix(list(columns)), labels, headings).sort_index().sort_index(axis=1)
     frame = frame if by_year else frame.T
     ages = table.header if by_year else table.cells(key)
-    frame.attrs["plus_group"] = any(str(age).endswith("+") for age in ages)
+    frame.attrs["plus_group"] = _is_marked(ages)
     return frame
+
+
+def _is_marked(ages: Iterable[object]) -> bool:
+    return any(str(age).rstrip().endswith("+") for age in ages)
 
 
 def read_matrix(source: Source, name: str | None = None) -> pd.DataFrame | pd.Series:
@@ -82,23 +93,41 @@ def read_matrix(source: Source, name: str | None = None) -> pd.DataFrame | pd.Se
 
 def read_survey_matrix(source: Source, survey: str, name: str | None = None) -> Fleet:
     table = _open_matrix(source, name)
+    year = table.find("year")
+    if year is not None and all(whole_age(heading) is None for heading in table.header):
+        return _aggregated_index(table, year, survey)
     index = _matrix(table)
     if isinstance(index, pd.Series):
         raise InputError(f"{table.name}: a survey needs years. Put the years down and the ages across.")
-    fleet = Fleet(survey, index, _timing(table, table.find("timing"), survey, "timing"))
+    timing = _timing(table, table.find("timing"), "timing")
     table.warn_of_unused()
-    return fleet
+    return Fleet(survey, index, timing)
 
 
-def _timing(table: RawTable, column: int | None, survey: str, heading: str) -> float:
+def _aggregated_index(table: RawTable, year: int, survey: str) -> Fleet:
+    """One value a year. A column `measure`, or else the values' heading, may say of what."""
+    table.drop_notes(year)
+    years = table.years(year)
+    table.refuse_repeats(f"year {each}" for each in years)
+    timing, stated = _timing(table, table.find("timing"), "timing"), table.find("measure")
+    words = set() if stated is None else {heading_key(str(cell)) for cell in table.cells(stated)} - {""}
+    if len(words) > 1 or words - set(MEASURE_HEADINGS):
+        raise InputError(f"{table.name}, column 'measure': give one of {listed(MEASURE_HEADINGS)}.")
+    if len(columns := table.unused()) != 1:
+        raise InputError(
+            f"{table.name} has no ages among its columns "
+            f"({listed(map(quoted, filter(None, table.header)))}). Put whole ages across or, for an "
+            "aggregated index, one column of values beside the years."
+        )
+    measure = MEASURE_HEADINGS.get(words.pop() if words else heading_key(table.header[columns[0]]))
+    return Fleet(survey, pd.Series(table.numbers(columns[0]), years).sort_index(), timing, measure)
+
+
+def _timing(table: RawTable, column: int | None, heading: str) -> float | None:
     values = np.array([]) if column is None else table.numbers(column)
     times = np.unique(values[~np.isnan(values)])
     if not times.size:
-        warn(
-            f"{table.name}: took survey {quoted(survey)} to be at mid-year. Give its time as a fraction of "
-            f"the year in a column {quoted(heading)}."
-        )
-        return MID_YEAR
+        return None
     if times.size > 1 or times[0] > 1:
         raise InputError(
             f"{table.name}, column {quoted(heading)}: give one time from 0 to 1, not "
@@ -129,13 +158,13 @@ def read_long_table(source: Source) -> tuple[Parts, list[Fleet]]:
     parts["catch"] = parts["catch"].loc[
         parts["catch"].first_valid_index() : parts["catch"].last_valid_index()
     ]
-    parts["catch"].attrs["plus_group"] = any(str(cell).endswith("+") for cell in table.cells(age))
+    parts["catch"].attrs["plus_group"] = _is_marked(table.cells(age))
     fleets = []
     for column, heading in enumerate(table.header):
         if prefix := SURVEY_PREFIX.match(heading):
             suffix = heading[prefix.end() :]
             timing_heading = f"timing_{suffix}".rstrip("_")
-            timing = _timing(table, table.headed(timing_heading), suffix or heading, timing_heading)
+            timing = _timing(table, table.headed(timing_heading), timing_heading)
             fleets.append(Fleet(suffix or heading, matrix(column), timing))
     table.warn_of_unused()
     return parts, fleets
@@ -155,7 +184,8 @@ def is_table_of_runs(source: Source) -> bool:
 def read_runs(source: Source) -> pd.DataFrame:
     """The runs of any assessment's retrospective, for `repro.vpa.mohns_rho`.
 
-    The source has a year column and a column for each run, blank after that run's last year.
+    The source has a year column and a column for each run, blank after that run's last year. If a
+    heading names that year, as `end2019` does, any later values are forecasts, and are left out.
 
     Examples
     --------
@@ -174,4 +204,16 @@ def read_runs(source: Source) -> pd.DataFrame:
         raise InputError(
             f"{table.name} needs a column for the base run and for each peel, each with its own name."
         )
-    return pd.DataFrame(table.matrix(columns), years, names).sort_index()
+    runs = pd.DataFrame(table.matrix(columns), years, names).sort_index()
+    for name in names:
+        named = re.findall(r"(?<!\d)\d{4}(?!\d)", name)
+        # Headings such as ICES2019 may all name one year, that of the assessment, and so no run's end.
+        if named and int(named[-1]) in years and sum(named[-1] in other for other in names) == 1:
+            later = runs.index > int(named[-1])
+            if count := runs.loc[later, name].count():
+                warn(
+                    f"{table.name}: left out {counted(count, 'value')} of the run {quoted(name)} after "
+                    f"{named[-1]}, the last year that its heading names. To use them, rename the column."
+                )
+            runs.loc[later, name] = np.nan
+    return runs

@@ -14,6 +14,7 @@ ESTIMATED_SHARE_OF_AGES = 0.6
 AGES_IN_A_RULE = 3
 AGES_IN_FBAR = 4
 ROUGH_F = 0.4
+NEARLY_FULL = 0.75  # of the F of the fully fished ages
 PLUS_GROUP_RULES = {
     "xsa": "The plus group has {f} (the XSA rule), and is not tuned by age.",
     "linked": "The plus group has {f}, and the survivors of both make the next year's (the linked rule).",
@@ -49,8 +50,8 @@ class Model:
       no survey had yet seen an estimated cohort, or where a default fixed number is under twice its catch.
 
     A default rule passes over the stock's youngest age, which is seldom fully fished. With a plus group few
-    true ages may be left, so it passes over every age up to the one with the largest catches, and the
-    estimated ages reach beyond that one.
+    true ages may be left, so it passes over every age below the one with the largest catches, and over that
+    one too unless its F is at least three quarters of the older ages'. The estimated ages reach beyond them.
 
     Where a rule meets a zero catch, the cohort starts at its last catch, with the mean F of the rule's ages
     in that year.
@@ -101,10 +102,12 @@ def completed(model: Model | None, stock: Stock, last_years: Sequence[int]) -> M
     The defaults follow from all the years, so that the peels do not change the fit to them.
     """
     given = model or Model()
+    if stock.plus_group and given.plus_group_rule is None:
+        given = _with_plus_group_rule(given, stock)
     _check_choices(given, stock)
-    model = replace(given, plus_group_rule=given.plus_group_rule or "xsa") if stock.plus_group else given
+    model = given
     ages, younger = stock.ages, ages_below_the_oldest(model, stock)
-    partly_fished = _most_caught_age(stock) if stock.plus_group else ages[0]
+    partly_fished = _oldest_partly_fished_age(stock) if stock.plus_group else ages[0]
 
     def chosen(field: str, default: Sequence[int], allowed: Sequence[int]) -> tuple[int, ...]:
         value = getattr(given, field)
@@ -144,13 +147,38 @@ def completed(model: Model | None, stock: Stock, last_years: Sequence[int]) -> M
     return model
 
 
+def leans_on(model: Model, age: int) -> bool:
+    """Whether the model estimates `age` or takes an F from it, so that the cohorts must go beyond it."""
+    given = (model.estimated_ages, model.fixed_numbers, model.last_year_from, model.oldest_age_from)
+    return any(age in ages for ages in given if ages is not None)
+
+
+def plus_group_rule(model: Model, stock: Stock) -> str | None:
+    if not stock.plus_group:
+        return None
+    return model.plus_group_rule or ("linked" if leans_on(model, stock.ages[-2]) else "xsa")
+
+
+def _with_plus_group_rule(model: Model, stock: Stock) -> Model:
+    if plus_group_rule(model, stock) == "xsa":
+        return replace(model, plus_group_rule="xsa")
+    warn(
+        f"The model estimates age {stock.ages[-2]} or takes an F from it, which the XSA rule cannot do at "
+        "the oldest true age. The plus group follows the linked rule, with its F tied to that age alone."
+    )
+    ratio = model.plus_group_ratio * model.oldest_age_ratio
+    return replace(
+        model, plus_group_rule="linked", plus_group_ratio=ratio, oldest_age_from=None, oldest_age_ratio=1.0
+    )
+
+
 def ages_below_the_oldest(model: Model, stock: Stock) -> list[int]:
     """The ages that can be estimated, or lend their F to a rule."""
     return stock.ages[: -2 if stock.plus_group and model.plus_group_rule != "linked" else -1]
 
 
 def untuned_age(model: Model, stock: Stock) -> int | None:
-    return stock.ages[-1] if stock.plus_group and model.plus_group_rule in (None, "xsa") else None
+    return stock.ages[-1] if model.plus_group_rule == "xsa" else None
 
 
 def ruled_ages(model: Model, stock: Stock) -> list[int]:
@@ -159,11 +187,33 @@ def ruled_ages(model: Model, stock: Stock) -> list[int]:
     return [age for age in ages_below_the_oldest(model, stock) if age not in known]
 
 
-def _most_caught_age(stock: Stock) -> int:
-    """The true age with the largest share of the catch in the average year."""
+def _oldest_partly_fished_age(stock: Stock) -> int:
+    """The age with the largest catches, or the one before if a rough VPA has it nearly fully fished."""
     catch = stock.catch.to_numpy()[:, :-1]
     fished = catch[catch.any(axis=1)]
-    return stock.ages[int((fished / fished.sum(axis=1, keepdims=True)).sum(axis=0).argmax())]
+    peak = int((fished / fished.sum(axis=1, keepdims=True)).sum(axis=0).argmax())
+    full = np.arange(peak + 1, catch.shape[1] - 1)[-AGES_IN_A_RULE:]
+    if not (peak and full.size):
+        return stock.ages[peak]
+    needed = _needed(stock)[:, :-1]
+    numbers = _rough_numbers(needed, stock.natural_mortality.to_numpy()[:, :-1], full)
+    settled = slice(max(1, len(catch) - AGES_IN_A_RULE))
+    fishing = np.median(_rough_fishing(needed, numbers)[settled], axis=0)
+    return stock.ages[peak - int(fishing[peak] >= NEARLY_FULL * fishing[full].mean())]
+
+
+def _rough_numbers(needed: np.ndarray, mortality: np.ndarray, rule: np.ndarray | None = None) -> np.ndarray:
+    """A VPA with a guessed F in the last year, and at the oldest age too unless it has a `rule`."""
+    numbers = needed / -np.expm1(-ROUGH_F)
+    for year in range(len(needed) - 2, -1, -1):
+        numbers[year, :-1] = numbers[year + 1, 1:] * np.exp(mortality[year, :-1]) + needed[year, :-1]
+        if rule is not None and (fishing := _rough_fishing(needed[year], numbers[year])[rule].mean()):
+            numbers[year, -1] = needed[year, -1] / -np.expm1(-fishing)
+    return numbers
+
+
+def _rough_fishing(needed: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    return -np.log1p(-np.minimum(needed / np.where(needed > 0, numbers, 1), 0.99))
 
 
 def _first_seen(stock: Stock, untuned: int | None) -> dict[int, int]:
@@ -223,14 +273,12 @@ def _needed(stock: Stock) -> np.ndarray:
 
 
 def _typical_number(stock: Stock, age: int, last_year: int) -> float:
-    catch, half = stock.catch.to_numpy(), np.exp(stock.natural_mortality.to_numpy() / 2)
-    numbers = catch * half / -np.expm1(-ROUGH_F)
-    for year in range(len(catch) - 2, -1, -1):
-        numbers[year, :-1] = (numbers[year + 1, 1:] * half[year, :-1] + catch[year, :-1]) * half[year, :-1]
+    needed = _needed(stock)
+    numbers = _rough_numbers(needed, stock.natural_mortality.to_numpy())
     column = stock.ages.index(age)
-    older_cohorts = numbers[: max(1, len(catch) - AGES_IN_A_RULE), column]
+    older_cohorts = numbers[: max(1, len(needed) - AGES_IN_A_RULE), column]
     typical = np.exp(np.log(older_cohorts[older_cohorts > 0]).mean()) if older_cohorts.any() else 1.0
-    caught = (catch * half)[last_year - stock.years[0], column]
+    caught = needed[last_year - stock.years[0], column]
     return float(f"{max(typical, 2 * caught):.3g}")
 
 

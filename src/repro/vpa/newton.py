@@ -9,7 +9,7 @@ import numpy as np
 
 from repro.vpa.cohort import by_run
 from repro.vpa.model import ROUGH_F
-from repro.vpa.objective import Problem, value_gradient_hessian
+from repro.vpa.objective import Problem, misfit, misfit_sensitivity, value_gradient_hessian
 
 HIGHEST_F = 6.0
 MOST_SURVIVORS_PER_CATCH = 1e5  # against the largest catch of any age and year
@@ -18,6 +18,8 @@ LONGEST_STEP = 1.5
 STEP_TOLERANCE = 1e-8
 FLATTEST_CURVATURE = 1e-10  # relative to the steepest
 MOST_ITERATIONS = 100
+NEARBY_TOLERANCE = 2e-3
+MOST_NEARBY_ITERATIONS = 40
 
 
 class Solution(NamedTuple):
@@ -83,6 +85,42 @@ def minimise(problem: Problem, last: np.ndarray, start: np.ndarray | None = None
         settled[moved] = np.abs(step[moved]).max(axis=1) < STEP_TOLERANCE
     point[settled] += step[settled]
     return Solution(last, point.T, hessian, settled, determined, bound, iterations)
+
+
+def refit_nearby(problem: Problem, last: np.ndarray, start: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+    """`minimise` to three digits at a tenth of the cost, for data much like those that gave `hessian`.
+
+    The Hessian [run, parameter, parameter] is not computed again, but corrected by each step (BFGS).
+    """
+    lower, upper = bounds(problem, last)
+    point, inverse = np.clip(start.T, lower, upper), np.linalg.inv(hessian)
+    value, gradient, step = np.full(len(last), np.inf), np.zeros_like(point), np.zeros_like(point)
+    pending = np.arange(len(last))
+    for _ in range(MOST_NEARBY_ITERATIONS):
+        trial, part = point[pending] + step[pending], problem.of_runs(pending)
+        with np.errstate(all="ignore"):  # a wild trial is refused just below
+            state = misfit(part, last[pending], trial.T)
+            tried, slope = state.sum_of_squares, misfit_sensitivity(part, state).parameters.T
+        better = (tried <= value[pending]) & np.isfinite(slope).all(axis=1)
+        step[pending[~better]] /= 4
+        moved, trial, slope = pending[better], trial[better], slope[better]
+        inverse[moved] = _corrected(inverse[moved], step[moved], slope - gradient[moved])
+        point[moved], value[moved], gradient[moved] = trial, tried[better], slope
+        stride = -np.einsum("rpk,rk->rp", inverse[moved], slope)
+        stride /= np.maximum(1, np.abs(stride).max(axis=1, keepdims=True) / LONGEST_STEP)
+        step[moved] = np.clip(trial + stride, lower[moved], upper) - trial
+        pending = pending[np.abs(step[pending]).max(axis=1) > NEARBY_TOLERANCE]
+        if not pending.size:
+            break
+    return (point + step).T
+
+
+def _corrected(inverse: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """The BFGS update of inverse Hessians, in the runs whose last step met an upward curve."""
+    curve = (step * change).sum(axis=1)[:, None, None]
+    scaled = step[:, :, None] * (curve > 0) / np.where(curve > 0, curve, 1)
+    keep = np.eye(step.shape[1]) - scaled * change[:, None]
+    return keep @ inverse @ keep.transpose(0, 2, 1) + scaled * step[:, None]
 
 
 def _newton_step(

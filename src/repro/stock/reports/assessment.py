@@ -9,8 +9,9 @@ from matplotlib.figure import Figure as Sheet
 
 from repro.exhibits import Exhibit, Figure, Table
 from repro.plots.vpa import plot_influence, plot_residuals, plot_retrospective, plot_stock, plot_survey_fit
+from repro.plots.vpa_uncertainty import plot_scan, plot_stock_with_intervals
 from repro.stock.labels import INPUTS, QUANTITIES
-from repro.vpa import Influence, Retrospective
+from repro.vpa import Bootstrap, ChangeScan, Fit, Influence, Retrospective
 from repro.vpa.perturbation import BY_AGE
 from repro.vpa.rho import RHO_DEFINITIONS
 
@@ -30,15 +31,23 @@ _FORMULAS = (
 )
 
 
-def exhibits(retro: Retrospective, definition: str, influence: Influence | None) -> Iterator[Exhibit]:
-    fit, surveys = retro.base, retro.stock.surveys
-    yield Figure(
+def stock_figure(fit: Fit, resampled: Bootstrap | None, confidence: float) -> Figure:
+    caption, draw = "The fitted stock, in the units of the catches and weights.", partial(plot_stock, fit=fit)
+    if resampled:
+        caption += f" The bands are {100 * confidence:g}% intervals for survey noise alone."
+        draw = partial(plot_stock_with_intervals, fit=fit, resampled=resampled, confidence=confidence)
+    return Figure(
         "Stock",
-        "The fitted stock, in the units of the catches and weights.",
-        lambda sheet: plot_stock(sheet, fit),
+        caption,
+        draw,
         alt="Recruits, mean fishing mortality and stock size against year.",
         size=(7, 5),
     )
+
+
+def retrospective_exhibits(
+    retro: Retrospective, definition: str, rho_noise: pd.DataFrame | None, confidence: float
+) -> Iterator[Exhibit]:
     yield Figure(
         "Retrospective",
         "Each line is the VPA of the years up to its dot; the heavy line uses them all.",
@@ -54,6 +63,64 @@ def exhibits(retro: Retrospective, definition: str, influence: Influence | None)
         digits=3,
         notes=[_FORMULAS],
     )
+    if rho_noise is not None:
+        yield Table(
+            "Rho and noise",
+            f"Mohn's rho ({definition}), beside the central {100 * confidence:g}% of the values that it "
+            "takes when the only fault is survey noise like this stock's.",
+            rho_noise.set_axis(["Rho", "Noise, from", "Noise, to", "p"], axis=1)
+            .rename(index=_NAMES)
+            .rename_axis("Quantity"),
+            digits=3,
+        )
+
+
+def other_rules_table(others: pd.DataFrame, size: str) -> Table:
+    columns = {"last": "Last year", "median": "Median year", "misfit": "Misfit"}
+    names = [rule[0].upper() + rule[1:] + " (unsound fit)" * bad for rule, bad in others["trouble"].items()]
+    return Table(
+        "Other rules",
+        f"The {QUANTITIES[size]} under other F rules, as a multiple of this fit's.",
+        others[list(columns)].rename(columns=columns).set_axis(names).rename_axis("Rule"),
+        digits={"Last year": 2, "Median year": 2, "Misfit": 1},
+        notes=["Misfit is n ln(that rule's sum of squares / this fit's): below zero, that rule fits better."],
+    )
+
+
+def scan_exhibits(scan: ChangeScan) -> Iterator[Exhibit]:
+    yield Figure(
+        "Change scan",
+        "How much better the surveys are fitted if one input is multiplied by one factor from a year on.",
+        lambda sheet: plot_scan(sheet, scan, INPUTS),
+        alt="The likelihood ratio of a change in each of three inputs, against its first year.",
+        size=(7, 3.2),
+    )
+    best = scan.likelihood_ratios.idxmax()
+    rows = {
+        INPUTS[name].capitalize(): (
+            onset,
+            scan.factors.loc[onset, name],
+            scan.likelihood_ratios.loc[onset, name],
+        )
+        for name, onset in best.items()
+    }
+    table = pd.DataFrame(
+        list(rows.values()), pd.Index(list(rows), name="Input"), ["From", "Factor", "Likelihood ratio"]
+    )
+    yield Table(
+        "Changes",
+        "The best change in each input. The factor is the true value over the one assumed.",
+        table.astype({"From": str}),
+        digits={"Factor": 2, "Likelihood ratio": 1},
+        notes=[
+            f"Ratios within {scan.margin:.1f} of the best cannot be told from it. For any change, p = "
+            f"{scan.p:.2g}."
+        ],
+    )
+
+
+def survey_exhibits(retro: Retrospective) -> Iterator[Exhibit]:
+    fit, surveys = retro.base, retro.stock.surveys
     yield Figure(
         "Survey fits",
         "Each survey summed over its ages (circles), and what the VPA predicts (line).",
@@ -68,9 +135,6 @@ def exhibits(retro: Retrospective, definition: str, influence: Influence | None)
         alt="Bubbles of residuals by year and age, for each survey.",
         size=_size_of_bubbles([survey.index.shape[1] for survey in surveys]),
     )
-    if influence is not None:
-        yield from influence_exhibits(retro, influence)
-    yield from fitted_tables(retro)
 
 
 def _size_of_bubbles(rows_by_panel: list[int]) -> tuple[float, float]:
@@ -113,14 +177,17 @@ def influence_exhibits(retro: Retrospective, influence: Influence) -> Iterator[E
         )
 
 
-def fitted_tables(retro: Retrospective) -> Iterator[Table]:
+def fitted_tables(retro: Retrospective, summary: pd.DataFrame, confidence: float) -> Iterator[Table]:
     fit = retro.base
-    yield Table(
-        "Summary",
-        "The stock by year. Numbers and biomass are of 1 January; SSB is at spawning.",
-        fit.summary.rename(columns=_NAMES).rename_axis("Year"),
-        digits={"Fbar": 3},
+    limits = {f"{key}_{end}": f"{name}, {end}" for key, name in _NAMES.items() for end in ("lower", "upper")}
+    caption = "The stock by year. Numbers and biomass are of 1 January; SSB is at spawning."
+    if "fbar_lower" in summary:
+        caption += f" The limits are of {100 * confidence:g}% intervals."
+    # The limits come last, so that the other columns are where they are without them.
+    table = summary[[*fit.summary, *summary.columns.intersection(list(limits))]].rename(
+        columns=_NAMES | limits
     )
+    yield Table("Summary", caption, table.rename_axis("Year"), digits={c: 3 for c in table if "Fbar" in c})
     yield Table(
         "Estimates",
         f"The estimated numbers on 1 January {fit.last_year}.",
