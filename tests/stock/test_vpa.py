@@ -42,7 +42,7 @@ def steady_stock(selectivity=(1, 1, 1, 1, 1, 1), fishing=0.7):
 
 @pytest.mark.parametrize(
     ("choice", "column"),
-    [({}, "ssb_all_ages"), ({"plus_group": 7}, "ssb_all_ages"), ({"ages": (1, 8)}, "ssb")],
+    [({}, "ssb_all_ages"), ({"plus_group": 8}, "ssb_all_ages"), ({"ages": (1, 8)}, "ssb")],
 )
 def test_the_simulated_ssb_is_recovered_before_the_surveys_change(choice, column):
     result = stock.vpa(EXAMPLE, years=(2000, 2018), **choice)
