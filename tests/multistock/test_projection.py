@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import gmean
 from statsmodels.tsa.stattools import acf
 
 from repro.errors import DataWarning, InputError
@@ -96,6 +97,43 @@ def test_the_measures_on_two_known_futures():
             call()
     with pytest.raises(InputError, match="given for Elk"):
         future.survival(pd.Series({"Fox": 5}), 2)
+
+
+def test_recovery_takes_the_window_that_ends_in_the_year_asked_for():
+    rising = np.array([[10.0, 40, 160, 640, 1]])[:, :, None]
+    future = Projection(["Elk"], np.arange(5), rising, rising, pd.DataFrame())
+    for years, window, geometric_mean in ((4, 2, 320), (4, 3, 160), (3, 2, 80), (4, 1, 640), (4, 4, 80)):
+        below, above = (future.recovery(geometric_mean * x, years, window=window) for x in (0.99, 1.01))
+        assert (below["Elk"], above["Elk"]) == (1, 0)
+
+
+def test_the_measures_are_by_stock_over_the_first_years_and_recovery_defaults_to_eight():
+    spawners = np.random.default_rng(0).lognormal(5, 1, (30, 12, 2))
+    future = Projection(["Elk", "Fox"], np.arange(12), spawners, spawners / 4, pd.DataFrame())
+    limits = pd.Series({"Fox": 200, "Elk": 120})
+    for column, name in enumerate(future.stocks):
+        paths = spawners[:, :10, column]
+        assert future.survival(limits, 10)[name] == np.count_nonzero(paths > limits[name]) / 300
+        assert future.recovery(limits, 10)[name] == sum(gmean(path[2:]) > limits[name] for path in paths) / 30
+        assert future.mean_harvest(10)[name] == pytest.approx(paths.sum() / 4 / 300)
+
+
+def test_year_effects_start_from_the_last_fitted_one(gentle):
+    result = fit(standard_models("Up")["4"], gentle)
+    delta = result.estimates("delta")
+    conditions, future = realised_conditions(result, autocorrelation=0.9, base_years=5)
+    level = gentle.by_stock(result.conditions).iloc[-5:].mean().to_numpy()
+    start = 0.9 * (delta.iloc[-1] - delta.iloc[-5:].mean())
+    error = np.sqrt((0.19 * delta.var(ddof=0) + result.residual_sd**2) / 1500)
+    assert abs(start) > 8 * error
+    assert (conditions[:, 0] - level).mean() == pytest.approx(start, abs=4 * error)
+    assert future.year_effects.loc["All stocks"].tolist() == pytest.approx([0.9, np.std(delta)])
+
+
+def test_by_default_half_return_at_four_and_half_at_five():
+    result = exact_fit()
+    first = project(result, seed=1, years=1, replicates=1).spawners.item()
+    assert first == pytest.approx(result.panel.recruits[1:3].mean())
 
 
 def test_growth_without_density_dependence_is_bounded_with_a_warning():

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from repro.cli._shared import deliver, output_options
+from repro.cli._shared import deliver, encoding_option, output_options
 
 
 def _print_sample(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
@@ -25,6 +25,7 @@ def _print_sample(context: click.Context, _option: click.Parameter, wanted: bool
     callback=_print_sample,
     help="Print the guide's sample deck, to start your own from.",
 )
+@encoding_option
 @output_options
 def command(deck: str, as_json: bool, out: Path | None) -> None:
     """Run a SRVAL card deck.

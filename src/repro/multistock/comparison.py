@@ -58,7 +58,8 @@ def compare(
 
     Without passage mortality, Models 4, 5, 8 and 9 are fitted with M = 0, so that their year effects absorb
     it. Without dams, Model 10 has its covariates alone, or is one Ricker curve for each stock. The
-    title of such a fit says so. If no model can be fitted, the reason is raised.
+    title of such a fit says so, and calls a negative p stronger compensation. If no model can be fitted,
+    the reason is raised.
 
     Examples
     --------
@@ -84,7 +85,7 @@ def compare(
             skipped[name] = _why_no_impact(panel)
             continue
         try:
-            fits[name] = fit_quietly(_adapted(model, panel), panel)
+            fits[name] = _titled(fit_quietly(_adapted(model, panel), panel))
         except InputError as error:
             skipped[name] = str(error)
     if not fits:
@@ -120,6 +121,13 @@ def _adapted(model: Model, panel: Panel) -> Model:
 
 def _without(model: Model, symbol: str, title: str) -> Model:
     return replace(model, title=title, terms=[term for term in model.terms if term.symbol != symbol])
+
+
+def _titled(fit: Fit) -> Fit:
+    if fit.depensation >= 0:
+        return fit
+    title = fit.model.title.replace("depensation", "stronger compensation")
+    return replace(fit, model=replace(fit.model, title=title))
 
 
 def _warn_of_signs(fits: dict[str, Fit]) -> None:

@@ -12,6 +12,7 @@ from repro.errors import DataWarning, InputError, unknown_name
 from repro.multistock.design import solve
 from repro.multistock.models import Model
 from repro.multistock.panel import Panel
+from repro.phrases import listed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +48,7 @@ class Fit:
 
     @property
     def depensation(self) -> float:
-        """p, which is zero in a model without that term."""
+        """p: depensation if positive, stronger compensation if negative, and zero without that term."""
         return float(self.estimates("p").iloc[0]) if "p" in self.model.symbols else 0.0
 
     @property
@@ -155,7 +156,7 @@ def implausible_signs(result: Fit) -> list[str]:
     negative = result.coefficients[result.coefficients["estimate"] < 0]
     phrases = []
     if stocks := negative.loc[negative["term"] == "b", "label"].tolist():
-        phrases.append(f"a negative b (survival rises with crowding) for {', '.join(stocks)}")
+        phrases.append(f"a negative b (survival rises with crowding) for {listed(stocks, 4)}")
     for symbol in ("X", "q"):
         if ((negative["label"] == symbol) & negative["term"].isin([symbol, "delta_m"])).any():
             phrases.append(f"a negative {symbol} (passage raises survival)")

@@ -117,8 +117,12 @@ DENSITY_DEPENDENCE = Term(
 
 
 def depensation() -> Term:
-    """+p ln S, with one p for all stocks. Where p > 0, recruits per spawner fall as spawners grow scarce."""
-    return Term("p", "depensation", "productivity", lambda panel: _single("p", np.log(panel.spawners)))
+    """+p ln S, with one p for all stocks.
+
+    Only a positive p is depensation: recruits per spawner fall as spawners grow scarce. A negative p is
+    stronger compensation than Ricker's curve has.
+    """
+    return Term("p", "power of spawners", "productivity", lambda panel: _single("p", np.log(panel.spawners)))
 
 
 def known_passage() -> Term:

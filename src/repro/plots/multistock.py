@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,13 +19,46 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-MOST_PANELS = 24
+MOST_PANELS = 60
+_LABEL_WIDTH, _TITLE_WIDTH = 45, 26  # characters
 
 
 def as_text(name: str) -> str:
     """A user's name for a stock or region, which matplotlib must not read as maths or as a hidden label."""
     escaped = name.replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def wrapped(name: str, width: int = _LABEL_WIDTH, lines: int = 2) -> str:
+    """A name on a few lines. One too long loses its middle, since names differ most at their ends."""
+    room, shown = width * lines, name
+    while len(parts := textwrap.wrap(shown, width)) > lines:
+        room -= 2
+        shown = name if room >= len(name) else f"{name[: room // 2]}…{name[-(room // 2) :]}"
+    return as_text("\n".join(parts))
+
+
+def _most_lines(labels: Iterable[str]) -> int:
+    return 1 + max(label.count("\n") for label in labels)
+
+
+def names_height(names: Sequence[str]) -> float:
+    """The inches that a column of these names needs."""
+    return min(len(names), MOST_PANELS) * (0.05 + 0.14 * _most_lines(map(wrapped, names)))
+
+
+class CurveGrid(NamedTuple):
+    titles: dict[str, str]
+    rows: int
+    columns: int
+    height: float  # inches
+
+
+def curve_grid(stocks: Sequence[str]) -> CurveGrid:
+    titles = {stock: wrapped(stock, _TITLE_WIDTH, 4) for stock in stocks[:MOST_PANELS]}
+    columns = min(len(titles), 4)
+    rows = math.ceil(len(titles) / columns)
+    return CurveGrid(titles, rows, columns, 0.8 + rows * (1.3 + 0.13 * _most_lines(titles.values())))
 
 
 def _region_colours(regions: Iterable[str]) -> dict[str, str]:
@@ -40,7 +74,7 @@ def plot_coverage(axes: Axes, panel: Panel) -> None:
     axes.set_facecolor("0.85")
     mesh = axes.pcolormesh(survival.index, rows, survival.T, cmap="RdBu", vmin=-reach, vmax=reach)
     step = math.ceil(len(rows) / MOST_PANELS)
-    axes.set_yticks(rows[::step], map(as_text, panel.stocks[::step]))
+    axes.set_yticks(rows[::step], map(wrapped, panel.stocks[::step]), fontsize=8)
     axes.invert_yaxis()
     axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
     axes.set_xlabel("Brood year")
@@ -78,22 +112,22 @@ def plot_year_effects(axes: Axes, fit: Fit) -> None:
         axes.fill_between(
             effects.index, effects["lower"], effects["upper"], color=colour, alpha=0.2, linewidth=0
         )
-        axes.plot(effects.index, effects["estimate"], ".-", color=colour, label=as_text(name))
+        axes.plot(effects.index, effects["estimate"], ".-", color=colour, label=wrapped(name))
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
     axes.set(xlabel="Brood year", ylabel="Year effect on ln(recruits per spawner)")
-    axes.legend()
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1))
 
 
 def plot_stock_recruit(figure: Figure, fit: Fit) -> None:
-    """Each stock's fitted curve, with its recruits scaled to its average year. At most 24 stocks.
+    """Each stock's fitted curve, with its recruits scaled to its average year. At most 60 stocks.
 
     Scaling takes out the fitted mortality and year effects, so the scatter is what the model leaves.
     """
     panel = fit.panel
-    stocks = panel.stocks[:MOST_PANELS]
-    columns = min(len(stocks), 4)
-    grid = figure.subplots(math.ceil(len(stocks) / columns), columns, squeeze=False).ravel()
+    layout = curve_grid(panel.stocks)
+    stocks = layout.titles
+    grid = figure.subplots(layout.rows, layout.columns, squeeze=False).ravel()
     colours = _region_colours(panel.regions)
     crowding = fit.estimates("b")
     for axes, stock in zip(grid, stocks, strict=False):
@@ -105,7 +139,11 @@ def plot_stock_recruit(figure: Figure, fit: Fit) -> None:
         scaled = panel.recruits[rows] * np.exp(fit.conditions[rows].mean() - fit.conditions[rows])
         axes.plot(panel.spawners[rows], scaled, ".", color=colours[panel.region_of[stock]])
         axes.plot(spawners, spawners * np.exp(log_ratio), color="black", linewidth=1)
-        axes.set(title=as_text(stock), xlim=(0, None), ylim=(0, None))
+        axes.set(xlim=(0, None), ylim=(0, None))
+        axes.set_title(stocks[stock], fontsize=8)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(lambda count, _: _short(count))
+        axes.tick_params(labelsize=8)
         axes.locator_params(nbins=3)
     for axes in grid[len(stocks) :]:
         axes.remove()
@@ -113,6 +151,11 @@ def plot_stock_recruit(figure: Figure, fit: Fit) -> None:
         figure.suptitle(f"The first {len(stocks)} of {len(panel.stocks)} stocks")
     figure.supxlabel("Spawners")
     figure.supylabel("Recruits, scaled to an average year")
+
+
+def _short(count: float) -> str:
+    """A tick label without the offset that matplotlib would set over the title."""
+    return f"{count / 1e6:g}M" if count >= 1e6 else f"{count / 1e3:g}k" if count >= 1e3 else f"{count:g}"
 
 
 def plot_projection(axes: Axes, projection: Projection, stock: str, *, colour: str = BLUE) -> None:

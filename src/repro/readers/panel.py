@@ -16,6 +16,7 @@ __all__ = ["read_panel"]
 MAX_STOCKS = 200
 MAX_STOCK_YEARS = 10_000
 MAX_COVARIATES = 20
+ONE_STOCK = "For one stock's curve and reference points, run `repro recruits` on the file."
 
 ROLES = {
     "brood_year": ("brood", "brood yr", "by", "year", "yr"),
@@ -53,7 +54,8 @@ def read_panel(source: Source, *, covariates: Sequence[str] = ()) -> Panel:
             f"{table.name} is beyond the limits of {MAX_STOCKS} stocks and {MAX_STOCK_YEARS:,} rows. "
             "Fit fewer stocks at a time."
         )
-    table.refuse_repeats(f"brood year {t} of {quoted(name)}" for name, t in rows.itertuples(index=False))
+    # The names in full: cut short, two long ones would look alike.
+    table.refuse_repeats(f"brood year {t} of {name!r}" for name, t in rows.itertuples(index=False))
     if (region := table.find("region")) is None:
         warn(f"{table.name} has no region column, so all stocks share one region.")
     rows["region"] = "All" if region is None else table.names(region)

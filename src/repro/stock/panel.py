@@ -4,11 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from repro.errors import held_warnings
 from repro.exhibits import Exhibit
 from repro.multistock import Comparison, Panel, compare
+from repro.multistock.curves import best_ricker, stock_curves
 from repro.phrases import counted
 from repro.readers import read_panel
+from repro.readers.panel import ONE_STOCK
 from repro.readers.source import Source, source_name
 from repro.stock.analysis import Analysis, errors_naming
 
@@ -32,6 +36,22 @@ class MultistockAnalysis(Analysis):
     _command = "multistock"
     _title = "Ricker models of many stocks"
 
+    @property
+    def curves(self) -> pd.DataFrame:
+        """Each stock's a and b by the best model, with 95% intervals.
+
+        `ricker_a` and `ricker_b` are those of the best model without p.
+        """
+        plain = stock_curves(best_ricker(self.comparison))[["a", "b"]].add_prefix("ricker_")
+        return stock_curves(self.comparison.best).join(plain)
+
+    def _power(self) -> dict[str, float] | None:
+        """The best model's p with its 95% interval, if it has one."""
+        rows = self.comparison.best.confidence_interval().query("term == 'p'")
+        return (
+            {end: float(rows[end].iloc[0]) for end in ("estimate", "lower", "upper")} if len(rows) else None
+        )
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "models": self.comparison.table().to_dict("records"),
@@ -40,6 +60,10 @@ class MultistockAnalysis(Analysis):
             "impacted_region": self.comparison.impacted_region,
             "yearly_from": self.yearly_from,
             "step_from": self.step_from,
+            "stocks": self.curves.reset_index().to_dict("records"),
+            "ricker_model": best_ricker(self.comparison).model.name,
+            "p": self._power(),
+            "cautions": self._cautions(),
         }
 
     def _findings(self) -> list[str]:
@@ -49,10 +73,11 @@ class MultistockAnalysis(Analysis):
             if len(comparison.fits) > 1
             else f"Only Model {best.name} could be fitted"
         )
-        findings = [
+        answer = (
             f"{counted(len(panel.stocks), 'stock')} in {counted(len(panel.regions), 'region')}, brood years "
             f"{panel.years[0]}-{panel.years[-1]}. {choice}: {best.title}."
-        ]
+        )
+        findings = [" ".join([answer, *self._cautions()]), *self._reading_of_curves()]
         symbols = {symbol for fit in comparison.fits.values() for symbol in fit.model.symbols}
         forms = {
             "mu": f"year by year from brood year {self.yearly_from}",
@@ -70,9 +95,55 @@ class MultistockAnalysis(Analysis):
             f"Skipped Model {', '.join(names)}. {why}" for why, names in models_by_reason.items()
         ]
 
+    def _cautions(self) -> list[str]:
+        best, cautions = self.comparison.best, []
+        if negative := int((best.estimates("b") < 0).sum()):
+            cautions.append(
+                f"Do not trust Model {best.model.name}'s curves for the {counted(negative, 'stock')} with a "
+                "negative b."
+            )
+        if len(self.panel.stocks) == 1:
+            cautions.append(f"This is one stock. {ONE_STOCK}")
+        return cautions
+
+    def _reading_of_curves(self) -> list[str]:
+        ricker = best_ricker(self.comparison)
+        mortality = {"M", "X", "q", "mu", "d", "delta_m"} & set(ricker.model.symbols)
+        meaning = (
+            f"In Model {ricker.model.name}, a is ln(recruits per spawner) at low density"
+            f"{', before passage and extra mortality' * bool(mortality)}, with no correction for bias. "
+            "b is per spawner."
+        )
+        if (p := self._power()) is None:
+            return [meaning]
+        if p["lower"] <= 0 <= p["upper"]:
+            reading = "The data do not settle its sign."
+        elif p["estimate"] > 0:
+            reading = "That is depensation: recruits per spawner fall when spawners are few."
+        else:
+            reading = (
+                "That is stronger compensation than Ricker's curve has: recruits per spawner rise more "
+                "steeply when spawners are few. Error in the counts of spawners can do that too."
+            )
+        return [
+            f"Model {self.comparison.best.model.name} raises spawners to the power 1 + p, with p = "
+            f"{p['estimate']:.2f} (95% interval {p['lower']:.2f} to {p['upper']:.2f}). {reading}",
+            f"With p, a and b lose their usual meaning, so those of the best model without it are given too. "
+            f"{meaning}",
+        ]
+
     def _short_table(self) -> str:
         table = self.comparison.table()[["model", "title", "n", "k", "aic", "aicc", "bic"]]
-        return table.to_string(index=False, float_format="{:.1f}".format)
+        fits = dict.fromkeys([self.comparison.best, best_ricker(self.comparison)])
+        columns = {
+            f"{term}, Model {fit.model.name}": fit.estimates(term).map(f"{{:{digits}}}".format)
+            for fit in fits
+            for term, digits in (("a", "z.2f"), ("b", ".2e"))
+        }
+        # Names come last, so that long ones push no number out of line.
+        lines = pd.DataFrame(columns).to_string(index=False).splitlines()
+        named = (f"{line}  {name}" for line, name in zip(lines, ["stock", *self.panel.stocks], strict=True))
+        return table.to_string(index=False, float_format="{:.1f}".format) + "\n\n" + "\n".join(named)
 
     def _exhibits(self) -> Iterator[Exhibit]:
         from repro.stock.reports.panel import exhibits

@@ -1,12 +1,13 @@
 """The exhibits of `repro multistock`."""
 
-import math
 from collections.abc import Iterator
 
 from repro.exhibits import Exhibit, Figure, Table
 from repro.multistock import Comparison, Fit, Panel
+from repro.multistock.curves import best_ricker, stock_curves
 from repro.plots.multistock import (
-    MOST_PANELS,
+    curve_grid,
+    names_height,
     plot_coverage,
     plot_scores,
     plot_stock_recruit,
@@ -29,13 +30,12 @@ _ESTIMATES = {"estimate": "Estimate", "standard_error": "SE", "lower": "Lower 95
 
 def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
     best = comparison.best
-    shown = min(len(panel.stocks), MOST_PANELS)
     yield Figure(
         "Panel",
         "Survival from spawner to recruit in each stock and brood year. Grey: no usable row.",
         lambda sheet: plot_coverage(sheet.subplots(), panel),
         alt="A coloured grid of log recruits per spawner, stocks by brood years.",
-        size=(7, max(1 + 0.2 * shown, 2.4)),
+        size=(7, max(1 + names_height(panel.stocks), 2.4)),
     )
     yield Table(
         "Models",
@@ -50,12 +50,15 @@ def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
         alt="AIC, AICc and BIC above the lowest, for each model.",
         size=(7, 1.2 + 0.25 * len(comparison.fits)),
     )
+    yield curves(best, "Stocks", "the best by AICc")
+    if (ricker := best_ricker(comparison)) is not best:
+        yield curves(ricker, "Stocks without p", "the best in which they keep their usual meaning")
     yield Figure(
         "Curves",
         f"Each stock's recruits, scaled to an average year, and its curve by Model {best.model.name}.",
         lambda sheet: plot_stock_recruit(sheet, best),
         alt="A panel for each stock: recruits against spawners with a fitted curve.",
-        size=(7, 0.8 + 1.5 * math.ceil(shown / 4)),
+        size=(7, curve_grid(panel.stocks).height),
     )
     if {"delta", "alpha"} & set(best.model.symbols):
         yield Figure(
@@ -63,9 +66,23 @@ def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
             f"The good and bad years that the stocks share, by Model {best.model.name}, with 95% intervals.",
             lambda sheet: plot_year_effects(sheet.subplots(), best),
             alt="Year effects on log survival against brood year.",
-            size=(7, 3),
+            size=(7, 3 + (names_height(panel.regions) if "alpha" in best.model.symbols else 0.2)),
         )
     yield coefficients(best)
+
+
+def curves(fit: Fit, label: str, which: str) -> Table:
+    headings = {"region": "Region", "n": "Years"} | {
+        f"{term}_{end}": f"{term}, {end} 95%" for term in "ab" for end in ("lower", "upper")
+    }
+    values = stock_curves(fit).rename(columns=headings).rename_axis("Stock")
+    numbers = list(values.columns[2:])
+    return Table(
+        label,
+        f"Each stock's productivity a and density dependence b by Model {fit.model.name}, {which}.",
+        values[[*numbers, "Years", "Region"]],
+        digits={column: ".2e" if column[0] == "b" else 2 for column in numbers},
+    )
 
 
 def coefficients(fit: Fit) -> Table:
