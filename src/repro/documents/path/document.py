@@ -67,7 +67,6 @@ DOCUMENT = Document(
         Assumption("noise", "Error in ln R", (0.3, 0.59, 1.0)),
         Assumption("passage_cut", "Passage mortality removed", (0.0, 0.5, 1.0)),
         Assumption("harvest_rate", "Share of adults caught", (0.0, 0.1, 0.4)),
-        Assumption("timing_share", "Share due to timing", (0.0, 0.5, 1.0)),
     ),
     key_figure="Outcomes by hypothesis and action",
     glance="One history in two forms",
