@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 
 from repro import stock
 from repro.cli import main
+from repro.errors import InputError
 from repro.plots.multistock import wrapped
+from repro.readers import read_panel
 
 pytestmark = pytest.mark.filterwarnings("ignore::repro.errors.DataWarning")
 
@@ -96,3 +98,39 @@ def test_thirty_long_names_that_differ_at_their_ends_are_all_shown_apart():
 def test_a_name_too_long_to_show_keeps_both_ends():
     label = wrapped(f"North {'very long ' * 18}Creek")
     assert (label[:5], label[-5:], label.count("\n"), label.count("…")) == ("North", "Creek", 1, 1)
+
+
+@pytest.mark.parametrize("spawners", ["spawners", "stock"])
+def test_one_stocks_file_is_sent_to_repro_recruits(run, spawners):
+    result = run(stocks(["Fir"])[["year", "spawners", "recruits"]].rename(columns={"spawners": spawners}))
+    assert result.exit_code == 2
+    assert "`repro recruits`" in result.stderr
+
+
+def test_a_panel_of_one_stock_is_fitted_and_says_so_first(run):
+    assert "`repro recruits`" in " ".join(run(stocks(["Fir"])).stdout.partition("\n\n")[0].split())
+
+
+@pytest.mark.parametrize("layout", ["wide", "long"])
+def test_brood_tables_are_summed_over_ages_and_lose_their_unfinished_broods(layout):
+    rows = stocks(["Fir", "Alder"]).rename(columns={"year": "brood_year"})
+    rows.loc[rows["stock"] == "Alder", "region"] = "Inland"
+    table = rows.assign(**{"1.2": 0.4 * rows["recruits"], "1.3": 0.6 * rows["recruits"]}).drop(
+        columns="recruits"
+    )
+    table.loc[table["brood_year"] == 2014, "1.3"] = np.nan
+    if layout == "long":
+        table = table.melt(
+            ["stock", "region", "brood_year", "spawners"], var_name="age", value_name="returns"
+        )
+    read = read_panel(table).to_frame()
+    pd.testing.assert_frame_equal(
+        read, rows.query("brood_year < 2014")[read.columns].reset_index(drop=True), check_dtype=False
+    )
+    with pytest.raises(InputError, match="takes no covariates"):
+        read_panel(table, covariates=["region"])
+
+
+def test_a_column_of_recruits_is_used_in_preference_to_the_ages_beside_it():
+    rows = stocks(["Fir", "Alder"]).assign(**{"1.2": 1.0, "1.3": 2.0, "age": 4})
+    np.testing.assert_allclose(read_panel(rows).recruits, rows["recruits"])

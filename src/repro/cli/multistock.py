@@ -52,7 +52,8 @@ def command(
 
     FILE is a CSV or .xlsx table with the columns stock, region, brood_year, spawners and recruits, and
     optionally passage_mortality, dams and covariates (cov_NAME). Each model of Peters and Marmorek (1997)
-    that those columns allow is fitted.
+    that those columns allow is fitted, and the best gives each stock's a and b. A brood table of several
+    stocks serves too. For one stock, use `repro recruits`.
     """
     from repro import stock
 

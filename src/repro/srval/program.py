@@ -1,5 +1,6 @@
 """SRVAL's main program (Section 3.1), on the population and the fits of `repro.ricker`."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,6 +55,10 @@ class DeckRun:
 
     def records(self) -> list[str]:
         """The fits as the 80-column records of Table 4-1."""
+        return list(self._records)
+
+    @functools.cached_property
+    def _records(self) -> list[str]:
         return fit_records(self.deck, self.to_frame())
 
 

@@ -12,7 +12,6 @@ from repro.multistock import Comparison, Panel, compare
 from repro.multistock.curves import best_ricker, stock_curves
 from repro.phrases import counted
 from repro.readers import read_panel
-from repro.readers.panel import ONE_STOCK
 from repro.readers.source import Source, source_name
 from repro.stock.analysis import Analysis, errors_naming
 
@@ -103,7 +102,7 @@ class MultistockAnalysis(Analysis):
                 "negative b."
             )
         if len(self.panel.stocks) == 1:
-            cautions.append(f"This is one stock. {ONE_STOCK}")
+            cautions.append("This is one stock. For its curve and reference points, run `repro recruits`.")
         return cautions
 
     def _reading_of_curves(self) -> list[str]:

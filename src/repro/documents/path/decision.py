@@ -12,8 +12,8 @@ from repro.documents.path.hypotheses import HORIZON, HYPOTHESES, actions, impact
 from repro.documents.path.parameters import Parameters
 from repro.documents.path.study import Study, fit_models
 from repro.errors import held_warnings
-from repro.exhibits import Figure, Table
-from repro.multistock import Projection
+from repro.exhibits import Figure, Table, name_of
+from repro.multistock import Projection, project
 from repro.plots.multistock import as_text, plot_projection
 from repro.plots.style import BLACK, BLUE, GREEN, GREY, VERMILION
 
@@ -127,6 +127,7 @@ def stock_table(outcomes: Outcomes) -> Table:
         _flat(outcomes.measures.loc[hypothesis]),
         digits={**dict.fromkeys(CHANCES, 2), "Harvest": 0},
         notes=[_ILLUSTRATION, *outcomes.cautions],
+        made_by=name_of(run_hypotheses),
     )
 
 
@@ -192,6 +193,7 @@ def futures_figure(outcomes: Outcomes) -> Figure:
         draw,
         alt="Three panels, one for each action, each with a jagged past and then a band of futures.",
         size=(7, 3.1),
+        made_by=name_of(project),
     )
 
 
@@ -210,9 +212,12 @@ def outcomes_figure(outcomes: Outcomes) -> Figure:
         for axes, measure in zip(grid, CHANCES, strict=True):
             for number, (case, stocks) in enumerate(cases):
                 colour = _COLOURS[number % len(_COLOURS)]
-                axes.plot(stocks[measure], [rows[case]] * len(stocks), "o", color=colour, alpha=0.6)
+                places = [rows[case]] * len(stocks)
+                axes.plot(stocks[measure], places, "o", color=colour, alpha=0.6, label=": ".join(case))
             if measure in standards:
-                axes.axvline(standards[measure], color=VERMILION, linestyle="--", linewidth=1)
+                axes.axvline(
+                    standards[measure], color=VERMILION, linestyle="--", linewidth=1, label="Standard"
+                )
             axes.set(title=measure, xlim=(-0.05, 1.05))
         grid[0].set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
         grid[0].set_yticks(list(rows.values()), [": ".join(case) for case in rows])
@@ -225,4 +230,5 @@ def outcomes_figure(outcomes: Outcomes) -> Figure:
         draw,
         alt="Four panels of probabilities, with a row of dots for each hypothesis and action.",
         size=(7, 3.5),
+        made_by=name_of(run_hypotheses),
     )

@@ -143,7 +143,7 @@ def within_region_figure(simulation: Simulation) -> Figure:
                 linewidth=1,
                 label=region,
             )
-            right.plot(missed[stock].round(9), color=colour, linewidth=1)
+            right.plot(missed[stock].round(9), color=colour, linewidth=1, label=stock)
         handles = dict(zip(*reversed(left.get_legend_handles_labels()), strict=True))
         left.legend(handles.values(), handles, loc="upper left")
         left.set(title="Simulated extra mortality", xlabel="Brood year", ylabel="Δm of each stock")

@@ -13,7 +13,7 @@ from repro.cache import cached
 from repro.documents.path.parameters import Parameters
 from repro.documents.path.recovery import memo_regression
 from repro.documents.path.simulation import PER_DAM, UPRIVER, Simulation, simulate_panel
-from repro.exhibits import Figure, Table
+from repro.exhibits import Figure, Table, name_of
 from repro.multistock import Model, Panel, standard_models
 from repro.multistock.design import TermSolution, solve_redrawn
 from repro.plots.style import BLUE, PRINT
@@ -93,7 +93,7 @@ def _regressions(delta: Solutions, alpha: Solutions, panel: Panel) -> pd.DataFra
 
 
 @cached
-def _repeats(seed: int, noise: float, count: int) -> Repeats:
+def refit_panels(seed: int, noise: float, count: int) -> Repeats:
     simulation, models = simulate_panel(seed, noise), standard_models(UPRIVER)
     panel, rng = simulation.panel, np.random.default_rng([seed, 1])
     draws = [simulation.redrawn_counts(rng, feedback=feedback) for feedback in (True, False) * count]
@@ -111,7 +111,7 @@ def _repeats(seed: int, noise: float, count: int) -> Repeats:
 
 def repeat_fits(parameters: Parameters) -> Repeats:
     """Redraw the errors of the simulated panel, and fit Models 1 and 5 each time."""
-    return _repeats(parameters.seed, parameters.noise, parameters.repeats)
+    return refit_panels(parameters.seed, parameters.noise, parameters.repeats)
 
 
 def recovery_table(repeats: Repeats) -> Table:
@@ -122,6 +122,7 @@ def recovery_table(repeats: Repeats) -> Table:
         repeats.recovery,
         digits={column: ".1%" if column.startswith("Coverage") else 3 for column in repeats.recovery},
         notes=["δ sums to zero in the truth and in every fit, so its means are zero by construction."],
+        made_by=name_of(refit_panels),
     )
 
 
@@ -144,4 +145,5 @@ def repeats_figure(repeats: Repeats) -> Figure:
         draw,
         alt="Histograms of the offset, correlation and scatter, each with a line at the memo's value.",
         size=(7, 2.8),
+        made_by=name_of(refit_panels),
     )

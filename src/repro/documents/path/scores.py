@@ -76,7 +76,7 @@ def memo_scores_figure() -> Figure:
         grid = sheet.subplots(1, len(scores), sharey=True)
         for axes, (name, ends) in zip(grid, scores.items(), strict=True):
             for row, span in enumerate(ends.to_numpy()):
-                axes.plot(span, [row, row], "o-", color=PRINT, linewidth=2)
+                axes.plot(span, [row, row], "o-", color=PRINT, linewidth=2, label=f"Model {ends.index[row]}")
             axes.axvline(ends.loc["1", "lowest"], color=GREY, linestyle=":", zorder=0)
             axes.set_xlabel(name)
         grid[0].set_yticks(range(len(ends)), [f"Model {name}" for name in ends.index])
@@ -97,7 +97,7 @@ def sample_size_figure() -> Figure:
         axes = sheet.subplots()
         misfit = recovery.gap_misfit(COUNTABLE)
         best = misfit.idxmin()
-        axes.loglog(misfit.index, misfit, ".", color=BLUE, markersize=2)
+        axes.loglog(misfit.index, misfit, ".", color=BLUE, markersize=2, label="Largest miss")
         axes.axhline(recovery.GAP_ROUNDING, color=GREY, linestyle="--", linewidth=1)
         axes.text(800, recovery.GAP_ROUNDING * 0.94, "rounding explains a miss below this line", va="top")
         axes.plot(best, misfit[best], "o", color=VERMILION)

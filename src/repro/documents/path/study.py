@@ -11,9 +11,9 @@ from repro.documents.path.parameters import Parameters
 from repro.documents.path.recovery import YEARLY_FROM
 from repro.documents.path.simulation import simulate_panel
 from repro.errors import held_warnings
-from repro.exhibits import Figure, Table
+from repro.exhibits import Figure, Table, name_of
 from repro.multistock import Comparison, Panel, compare
-from repro.plots.multistock import plot_coverage, plot_scores
+from repro.plots.multistock import names_height, plot_coverage, plot_scores
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -73,7 +73,7 @@ def panel_figure(study: Study) -> Figure:
         f"Recruits per spawner in the {len(study.panel)} stock-years ({study.source}). Grey marks no data.",
         draw,
         alt="A grid of stocks by brood years, blue where recruits outnumber spawners and red where not.",
-        size=(7, 3.4),
+        size=(7, max(3.4, 0.9 + names_height(study.panel.stocks))),
     )
 
 
@@ -92,6 +92,7 @@ def comparison_table(study: Study) -> Table:
         study.comparison.table().set_index("model").rename(columns=headings).rename_axis("Model"),
         digits={"Residual SD": 3, "AIC": 1, "AICc": 1, "BIC": 1},
         notes=[*study.cautions, *skipped],
+        made_by=name_of(compare),
     )
 
 
@@ -107,4 +108,5 @@ def comparison_figure(study: Study) -> Figure:
         draw,
         alt="For each model, three markers show its distance from the best AIC, AICc and BIC.",
         size=(7, 3.6),
+        made_by=name_of(compare),
     )

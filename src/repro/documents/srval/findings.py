@@ -112,7 +112,7 @@ FINDINGS = (
     ),
     Finding(
         "alpha-overestimated",
-        "The fits make the simulated stock look more resilient than it is.",
+        "The fits make the stock look more resilient than it is.",
         "ours",
         alpha_overestimated,
         reading="The median estimate is {:.2f} times the true α",

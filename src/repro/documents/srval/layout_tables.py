@@ -99,7 +99,7 @@ def _values(card: Card) -> str:
     words = [field.text(card.text).strip() for field in fields if not field.is_text or field.width == 1]
     if len(words) > 10:
         return f"{len(words)} flags, {words.count('1')} set"
-    return " ".join(words)
+    return " ".join(words) or "(text)"
 
 
 def table_2_1() -> Table:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from repro.errors import unknown_name
-from repro.exhibits import Exhibit, Figure, Table
+from repro.exhibits import Exhibit, Figure, Table, name_of
 from repro.plots.style import BLACK, OURS, VERMILION
 from repro.srval.deck import Deck
-from repro.srval.program import DeckRun
+from repro.srval.program import DeckRun, run_deck
 from repro.srval.settings import column
 from repro.srval.summaries import (
     QUANTITIES,
@@ -71,6 +71,7 @@ def summary_table(run: DeckRun, quantity: str = "alpha") -> Table:
         values.rename_axis("Method"),
         digits=dict.fromkeys(["Mean", "SD", "Minimum", "Median", "Maximum"], about.digits),
         notes=notes,
+        made_by=name_of(summary),
     )
 
 
@@ -105,6 +106,7 @@ def real_fits_table(run: DeckRun) -> Table:
         f"Ricker fits to the data cards, {first:g} to {first + run.deck['NSIM'] - 1:g}.",
         fits[list(headings)].rename(columns=headings).rename_axis("Method"),
         digits=dict.fromkeys(headings.values(), 2) | {"Pairs": 0, "p of β": 3, "γ × 10⁵": 1},
+        made_by=name_of(run_deck),
     )
 
 
@@ -194,6 +196,7 @@ def estimates_figure(run: DeckRun) -> Figure:
         "Each dot is one replicate, fitted without flow. The dashed line is the α of the simulated stock.",
         draw,
         alt="A column of dots for each method shows its estimates of alpha, with a line at the true value.",
+        made_by=name_of(run_deck),
     )
 
 

@@ -66,7 +66,8 @@ def subroutine_table() -> Table:
 def _draw_flow_chart(sheet: "matplotlib.figure.Figure") -> None:
     from matplotlib.patches import FancyBboxPatch, Polygon
 
-    axes = sheet.subplots()
+    sheet.set_layout_engine("none")  # the chart fills the sheet
+    axes = sheet.add_axes((0.01, 0.01, 0.98, 0.98))
     axes.set(xlim=(-3.1, 4.7), ylim=(len(STEPS) - 0.55, -0.45))
     axes.set_axis_off()
     half_width, half_height = 2.0, 0.3
