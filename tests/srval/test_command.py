@@ -59,3 +59,10 @@ def test_a_lone_real_series_with_markup_for_names_stays_text(srval, small, tmp_p
     assert "1+1&lt;script&gt;" in (tmp_path / "srval.html").read_text(encoding="utf-8")
     assert "'=1+1" in (tmp_path / "tables/srval-methods.csv").read_text(encoding="utf-8")
     assert not list(tmp_path.glob("*unit*"))
+
+
+def test_punched_cards_do_not_outlive_a_deck_that_writes_none(srval, small, tmp_path):
+    deck, out = small.replace(NLAG=1, NSPMT=0, NPAR=2, NREP=1), tmp_path / "out"
+    for punch, expected in ((1, ["srval-unit-7.txt"]), (0, [])):
+        assert srval(deck.replace(IPCH=punch), "--out", out).exit_code == 0
+        assert [file.name for file in out.glob("*unit*")] == expected
