@@ -1,54 +1,44 @@
-"""Wall time and peak memory of the build, of each rerun and of `repro --help`.
+"""The build and the tests beside the last release's: wall time from nothing, and peak memory.
 
-Run it on an idle machine: `.venv/bin/python benchmarks/budget.py`.
+Run it on two idle cores: `python benchmarks/budget.py`. It takes about a quarter of an hour. Name `book` or
+`test` to measure just that.
 """
 
-import contextlib
+import os
+import shlex
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-import psutil
+from side_by_side import RELEASE, ROOT, Cost, cost, release
 
-from repro import notebooks
-
-ROOT = Path(__file__).parents[1]
-BIN = Path(sys.executable).parent
+from repro.cache import FOLDER_VARIABLE
 
 
-def memory_of(process: psutil.Process) -> int:
-    """Bytes held by a process and its descendants, with shared pages counted once where the system can."""
-    total = 0
-    with contextlib.suppress(psutil.Error):
-        for member in (process, *process.children(recursive=True)):
-            usage = member.memory_full_info()
-            total += getattr(usage, "pss", usage.rss)
-    return total
+def recipe(project: Path, target: str) -> list[str]:
+    """What `make` would run for the target, given an environment that is ready."""
+    command = ["make", "--dry-run", "--no-print-directory", "--old-file=.venv/.ready", target]
+    program, *arguments = shlex.split(subprocess.check_output(command, cwd=project, text=True))
+    return [Path(program).name, *arguments]
 
 
-def report(label: str, program: str, *arguments: str) -> None:
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen([BIN / program, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
-        peak = max(peak, memory_of(process))
-        with contextlib.suppress(psutil.TimeoutExpired):
-            process.wait(0.5)
-    if process.returncode:
-        raise SystemExit(f"{label} failed with exit code {process.returncode}")
-    print(f"| `{label}` | {time.perf_counter() - start:.1f} | {peak / 1e6:,.0f} |", flush=True)
-
-
-def main() -> None:
-    print("| Command | Seconds | Peak MB |\n|---|--:|--:|")
+def measured(project: Path, target: str) -> Cost:
     with tempfile.TemporaryDirectory() as out:
-        report("jupyter-book build .", "jupyter-book", "build", str(ROOT), "--path-output", out)
-        for name in notebooks.names():
-            report(f"repro run {name}", "repro", "run", name, "--out", out)
-    report("repro verify", "repro", "verify")
-    report("repro --help", "repro", "--help")
+        elsewhere = ["--path-output", out] if target == "book" else []
+        return cost(project, *recipe(project, target), *elsewhere)
+
+
+def main(targets: list[str]) -> None:
+    os.environ.pop(FOLDER_VARIABLE, None)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "src"], check=True)  # as the release is
+    print(f"| Command | {RELEASE}, s | Now, s | Ratio | {RELEASE}, MB | Now, MB |\n|---|--:|--:|--:|--:|--:|")
+    with release() as released:
+        for target in targets:
+            then, now = measured(released, target), measured(ROOT, target)
+            times = f"{then.seconds:.0f} | {now.seconds:.0f} | {now.seconds / then.seconds:.2f}"
+            print(f"| `make {target}` | {times} | {then.megabytes:,.0f} | {now.megabytes:,.0f} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ["book", "test"])

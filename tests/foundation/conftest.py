@@ -71,15 +71,6 @@ class Copy:
 
 
 @pytest.fixture
-def project_copy(tmp_path):
-    copy = Copy(tmp_path)
-    for folder in ("data", "book"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    shutil.copy(ROOT / "conftest.py", tmp_path)
-    return copy
-
-
-@pytest.fixture
 def toy(tmp_path):
     """The real library, configuration and extensions, around one toy document."""
     copy = Copy(tmp_path)

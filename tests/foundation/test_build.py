@@ -11,7 +11,9 @@ def build(toy):
 
 
 def test_a_rebuild_shows_changes_to_the_library_and_the_data(toy):
-    assert build(toy).returncode == 0
+    first = build(toy)
+    assert first.returncode == 0
+    assert "WARNING" not in first.stdout + first.stderr
     assert ">225.0<small>" in toy.read(PAGE)
     assert "2,225,cod" in toy.read("_build/html/_exhibits/hudson-table-1.csv")
     assert "base64" not in toy.read(PAGE)

@@ -1,29 +1,47 @@
 """nbval must notice a changed number, in a table and in a figure, and nothing else."""
 
-import json
 import re
+import shutil
+from pathlib import Path
 
-NOTEBOOK = "book/hudson-appendix-a.ipynb"
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+ROOT = Path(__file__).parents[2]
+CELLS = [
+    "from repro.documents import hudson\n"
+    "from repro.presentation import open_chapter, say\n"
+    'chapter = open_chapter("hudson", globals())',
+    'chapter.show("Table 1")',
+    'chapter.show("Figure 1")',
+    'with open(hudson.DATA.parent / "runs.txt", "a") as runs:\n    runs.write("x")\nsay("No numbers here.")',
+]
+
+
+@pytest.fixture
+def stored(toy):
+    for name in ("conftest.py", "pyproject.toml"):
+        shutil.copy(ROOT / name, toy.root)
+    toy.write_notebook("hudson", [new_markdown_cell("# A toy"), *map(new_code_cell, CELLS)])
+    assert toy.run("python", "-m", "repro.maintenance", "refresh").returncode == 0
+    (toy.root / "cache").mkdir()
+    toy.environment["REPRO_CACHE"] = str(toy.root / "cache")
+    return toy
 
 
 def failed_cells(project):
-    result = project.run("pytest", "--nbval", "--nbval-current-env", "-rf", NOTEBOOK)
+    result = project.run("pytest", "-rf", "book/hudson.ipynb")
     assert " passed" in result.stdout, result.stdout
     return re.findall(r"^FAILED \S+::Cell (\d+)", result.stdout, re.MULTILINE)
 
 
-def cell_of(project, call):
-    cells = [cell for cell in json.loads(project.read(NOTEBOOK))["cells"] if cell["cell_type"] == "code"]
-    (number,) = (number for number, cell in enumerate(cells) if call in "".join(cell["source"]))
-    return str(number)
+def test_only_changed_numbers_fail_and_only_a_notebook_that_passed_is_handed_to_the_build(stored):
+    assert failed_cells(stored) == []
+    (record,) = stored.root.glob("cache/*.json")
+    assert stored.run("jupyter-book", "build", ".").returncode == 0
+    assert ">225.0<small>" in stored.read("_build/html/book/hudson.html")
+    assert stored.read("runs.txt") == "xx"  # by the refresh and by nbval
 
-
-def test_a_changed_constant_fails_a_table_cell_and_a_figure_cell(project_copy):
-    project_copy.edit("src/repro/documents/hudson/correction.py", "LEVELS = 0.05 *", "LEVELS = 0.0501 *")
-    failed = failed_cells(project_copy)
-    assert cell_of(project_copy, "table_a_1(") in failed
-    assert cell_of(project_copy, "correction_figure(") in failed
-
-
-def test_an_unchanged_copy_passes(project_copy):
-    assert failed_cells(project_copy) == []
+    stored.edit("src/repro/documents/hudson.py", "GROWTH = 1.5", "GROWTH = 1.503")
+    assert failed_cells(stored) == ["1", "2"]
+    assert list(stored.root.glob("cache/*.json")) == [record]
