@@ -16,7 +16,7 @@ from .parameters import Parameters
 from .rules import live_record
 from .sheet import ABSOLUTE_SUM, SUM, Sheets
 from .single import methods_for
-from .tables import sheets_of
+from .tables import sheets_of, weights_note
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -72,6 +72,7 @@ def scoreboard(parameters: Parameters) -> Table:
         "conventions; “corrected” uses the textbook formulas.",
         pd.DataFrame(rows).T.rename_axis("Forecast"),
         digits={"Runs": 0, SIGNED: 0, ABSOLUTE: 0, RMSE: 2},
+        notes=weights_note(parameters),
     )
 
 
@@ -104,7 +105,9 @@ def error_figure(parameters: Parameters) -> Figure:
         upper, lower = sheet.subplots(2, sharex=True)
         for offset, colour, label in zip((-0.19, 0.19), (ORANGE, BLUE), errors, strict=True):
             upper.bar(errors.index + offset, errors[label], 0.38, color=colour, label=label)
-            lower.bar(errors.index + offset, errors[label].sum() - errors[label], 0.38, color=colour)
+            lower.bar(
+                errors.index + offset, errors[label].sum() - errors[label], 0.38, color=colour, label=label
+            )
         for ax in (upper, lower):
             ax.axhline(0, color=BLACK, lw=0.8)
         upper.set(ylabel="Error of the year (%)")
@@ -121,6 +124,7 @@ def error_figure(parameters: Parameters) -> Figure:
             f"{recommended[worst]:+.0f}%; its other errors add up to {recommended.drop(worst).sum():+.0f}."
         ),
         size=(7.0, 4.6),
+        notes=weights_note(parameters),
     )
 
 

@@ -103,6 +103,10 @@ def _marks(number: str, sheet: Sheet) -> Iterator[Mark]:
     yield from remarks_on(number, sheet)
 
 
+def weights_note(parameters: Parameters) -> list[str]:
+    return ["Equal weights stand in for 1/RVF in the report's averages."] * (parameters.weights == "equal")
+
+
 def table(number: int | str, parameters: Parameters | None = None) -> Table:
     """One of the report's tables, 1 to 67 or "C1" to "C4", computed from the brood table."""
     number, parameters = str(number), parameters or Parameters()
@@ -115,8 +119,8 @@ def table(number: int | str, parameters: Parameters | None = None) -> Table:
     if "Outside" in values and not values["Outside"].any():
         values = values.drop(columns="Outside")
     notes = list(conventions_of(number)) if parameters.conventions == "report" else []
-    if parameters.weights == "equal" and number in WEIGHTED:
-        notes.insert(0, "The weights of this run are equal, not in proportion to 1/RVF.")
+    if number in WEIGHTED:
+        notes = weights_note(parameters) + notes
     if number == "67":
         notes.insert(0, f"Confidence: {100 * parameters.confidence:g}%.")
     return Table(
