@@ -52,3 +52,16 @@ def test_one_region_has_no_extra_mortality(random_panel):
 def test_a_panel_that_fits_nothing_is_refused():
     with pytest.raises(InputError, match="No model can be fitted"):
         compare(Panel(["Elk"], ["Up"], [1980], [90], [200]))
+
+
+@pytest.mark.filterwarnings("ignore::repro.errors.DataWarning")
+def test_the_table_is_of_the_fits_and_the_best_is_by_aicc(random_panel):
+    rows = random_panel(0, stocks=2, keep=1).to_frame()
+    comparison = compare(
+        Panel.from_frame(rows.drop(columns=["passage_mortality", "ocean", "flow", "logging"]))
+    )
+    table = comparison.table().set_index("model")
+    for name, fit in comparison.fits.items():
+        numbers = table.loc[name].drop("title").to_dict()
+        assert numbers == {column: getattr(fit, column) for column in numbers}
+    assert table["aic"].idxmin() != table["aicc"].idxmin() == comparison.best.model.name

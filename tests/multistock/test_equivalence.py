@@ -142,3 +142,11 @@ def test_model_5_fits_no_worse_than_model_1_if_regions_share_passage_and_dams(se
     shared = rows.groupby(["region", "brood_year"])[["passage_mortality", "dams"]].transform("mean")
     fits = compare(Panel.from_frame(rows.assign(**shared))).fits
     assert fits["5"].log_likelihood >= fits["1"].log_likelihood
+
+
+def test_by_default_delta_is_the_mean_of_the_regions_and_extra_mortality_averages_zero(panel):
+    alpha = AlphaForm.from_fit(fit(standard_models("Up")["5"], panel))
+    delta = to_delta(alpha, panel)
+    up, down = (alpha.regional_effect[region] for region in ("Up", "Down"))
+    np.testing.assert_allclose(delta.year_effect, (up + down) / 2, atol=1e-12)
+    np.testing.assert_allclose(delta.extra_mortality["Up 0"], (down - up) / 2, atol=1e-12)

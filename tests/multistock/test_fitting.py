@@ -47,18 +47,22 @@ def test_every_model_agrees_with_statsmodels(name, seed, random_panel):
     panel = random_panel(seed)
     ours, (theirs, offset) = fit(MODELS[name], panel), independent_fit(name, panel)
     np.testing.assert_allclose(ours.fitted, theirs.fittedvalues + offset, atol=1e-10, rtol=0)
-    assert ours.k == len(theirs.params)
+    np.testing.assert_allclose(ours.residuals, theirs.resid, atol=1e-10, rtol=0)
+    assert (ours.n, ours.k, ours.log_likelihood) == pytest.approx(
+        (theirs.nobs, len(theirs.params), theirs.llf)
+    )
     assert (ours.aic, ours.bic) == pytest.approx((theirs.aic, theirs.bic))
     assert ours.residual_sd == pytest.approx(np.sqrt(theirs.scale))
     with_variance = sm.tools.eval_measures.aicc(theirs.llf, ours.n, ours.k + 1)
     assert ours.aicc == pytest.approx(with_variance - 2)
 
 
-def test_intervals_agree_with_sum_contrasts_in_statsmodels(panel):
+@pytest.mark.parametrize(("level", "tail"), [((0.8,), 0.2), ((), 0.05)])
+def test_intervals_agree_with_sum_contrasts_in_statsmodels(panel, level, tail):
     rows = panel.to_frame().assign(survival=np.log(panel.recruits / panel.spawners))
     formula = "survival ~ 0 + stock + stock:I(-spawners) + I(-passage_mortality) + C(brood_year, Sum)"
-    theirs = sm.OLS.from_formula(formula, rows).fit().conf_int(0.2)
-    ours = fit(MODELS["3"], panel).confidence_interval(0.8).set_index(["term", "label"])
+    theirs = sm.OLS.from_formula(formula, rows).fit().conf_int(tail)
+    ours = fit(MODELS["3"], panel).confidence_interval(*level).set_index(["term", "label"])
     names = {
         ("a", "Up 1"): "stock[Up 1]",
         ("b", "Down 2"): "stock[Down 2]:I(-spawners)",
@@ -89,6 +93,9 @@ def test_model_6_recovers_every_coefficient_without_noise(panel):
     result = fit(MODELS["6"], replace(panel, recruits=np.exp(logs + delta[panel.brood_year].to_numpy())))
     for symbol, truth in {"a": 2, "b": 0.001, "p": 0.2, "X": 0.3, "mu": mu, "delta": delta}.items():
         np.testing.assert_allclose(result.estimates(symbol), truth, atol=1e-9)
+    conditions = 2 - 0.3 * panel.dams - extra + delta[panel.brood_year].to_numpy()
+    np.testing.assert_allclose(result.conditions, conditions, atol=1e-9)
+    assert result.depensation == pytest.approx(0.2)
 
 
 def test_regional_effects_sum_to_zero_over_each_regions_own_years(panel):

@@ -160,3 +160,10 @@ def test_growth_without_density_dependence_is_bounded_with_a_warning():
 def test_a_bad_setting_is_named(setting):
     with pytest.raises(InputError, match=next(iter(setting))):
         project(exact_fit(), seed=1, **setting)
+
+
+def test_a_brood_with_no_row_returns_at_the_recent_geometric_mean():
+    whole = exact_fit().panel
+    gapped = Panel.from_frame(whole.to_frame().query("brood_year != 1984"))
+    future = project(fit(Model("x", ""), gapped), seed=1, age_shares={2: 1}, years=1, replicates=1)
+    assert future.spawners.item() == pytest.approx(gmean(whole.recruits[[3, 5]]))
