@@ -1,15 +1,24 @@
+import compileall
 import json
 import os
 import signal
 from contextlib import ExitStack
 
 import pytest
+import warm_start
 from hypothesis import settings
 
 from repro.cache import shared_cache, tested_page
+from repro.paths import PACKAGE
 
 # The matrices are small, and the tests already use every core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Or glibc hands NumPy's temporaries back to the system, and must ask for them again.
+os.environ.setdefault("MALLOC_TOP_PAD_", str(2**26))
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+
+# Where Python is told to write no bytecode, every process of a test would compile the library again.
+compileall.compile_dir(PACKAGE, quiet=2)
 
 # Tests and notebooks share costly results for the length of one test run.
 _cache = ExitStack()
@@ -29,6 +38,16 @@ def pytest_collectstart(collector):
     # The notebooks store plain text only.
     if hasattr(collector, "skip_compare"):
         collector.skip_compare += ("text/html", "text/markdown")
+
+
+def pytest_collection_modifyitems(items):
+    if len({item.path for item in items if item.path.suffix == ".ipynb"}) > 1:
+        from jupyter_client.provisioning import local_provisioner
+        from nbval import kernel
+
+        kernel.pformat = type  # it lays out every message, pictures and all, for a log that is off
+        if warm_start.IS_AVAILABLE:
+            local_provisioner.launch_kernel = warm_start.Process
 
 
 def pytest_runtest_makereport(item, call):

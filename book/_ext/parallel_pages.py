@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from sphinx.environment import BuildEnvironment
 
 _MOST_WORKERS = 2  # the build is to fit in 2 GB
-_IMPORTED_ONCE = ("repro.stock", "scipy.optimize", "scipy.stats", "matplotlib.pyplot")
+_IMPORTED_ONCE = ("repro.stock", "scipy.optimize", "scipy.stats", "matplotlib.figure")
 # These need every document's results, so before the chapters they would only wait.
 _SUMMARIES = ("intro", "concordance", "errata")
 

@@ -2,10 +2,12 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
 import pytest
+import warm_start
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 ROOT = Path(__file__).parents[2]
@@ -62,6 +64,28 @@ class Copy:
         )
 
     def run(self, program, *arguments):
+        # A test of `python -c` may be about what gets imported, and pytest has forks of its own.
+        is_cold = not warm_start.IS_AVAILABLE or program == "pytest" or "-c" in arguments
+        return (self._run_cold if is_cold else self._run_warm)(program, *arguments)
+
+    def _run_warm(self, program, *arguments):
+        with tempfile.TemporaryDirectory() as folder:
+            stdout, stderr = Path(folder, "stdout"), Path(folder, "stderr")
+            process = warm_start.Process(
+                [Path(sys.executable).with_name(program), *arguments],
+                cwd=self.root,
+                env=self.environment,
+                stdout_file=stdout,
+                stderr_file=stderr,
+            )
+            try:
+                status = process.wait(LONGEST_WAIT)
+            finally:
+                process.kill()
+            texts = (path.read_text(encoding="utf-8") for path in (stdout, stderr))
+            return subprocess.CompletedProcess(process.args, status, *texts)
+
+    def _run_cold(self, program, *arguments):
         process = self.start(program, *arguments)
         try:
             stdout, stderr = process.communicate(timeout=LONGEST_WAIT)

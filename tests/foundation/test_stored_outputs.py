@@ -22,6 +22,7 @@ CELLS = [
 def stored(toy):
     for name in ("conftest.py", "pyproject.toml"):
         shutil.copy(ROOT / name, toy.root)
+    shutil.copytree(ROOT / "tests/support", toy.root / "tests/support")
     toy.write_notebook("hudson", [new_markdown_cell("# A toy"), *map(new_code_cell, CELLS)])
     assert toy.run("python", "-m", "repro.maintenance", "refresh").returncode == 0
     (toy.root / "cache").mkdir()

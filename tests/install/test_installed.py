@@ -27,6 +27,7 @@ def run(*command, cwd):
     environment = {
         key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "REPRO_CACHE")
     }
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     environment["PYTHONIOENCODING"] = "utf-8"
     result = subprocess.run(
         command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8", timeout=900
