@@ -14,8 +14,8 @@ from threadpoolctl import threadpool_limits
 
 from repro import vpa
 from repro.documents import herring
-from repro.vpa.cohort import back_calculate
 from repro.vpa.newton import minimise
+from repro.vpa.objective import cohorts_of
 from repro.vpa.perturbation import perturbed_problem
 from repro.vpa.rho import rho_and_partials
 
@@ -38,9 +38,7 @@ def refitted_rhos(retro: vpa.Retrospective, scheme: str, multipliers: np.ndarray
     """The library's quickest refit: plain arrays, all peels at once, started at the solution."""
     problem, last = perturbed_problem(retro._problem, scheme, multipliers), retro._solution.last
     found = minimise(problem, last, retro._solution.log_survivors)
-    cohorts = back_calculate(
-        problem.catch, problem.natural_mortality, problem.rules, last, found.log_survivors
-    )
+    cohorts = cohorts_of(problem, last, found.log_survivors)
     runs = [quantity.value(cohorts)[last[:-1]] for quantity in retro._quantities.values()]
     return np.array([rho_and_partials(values.diagonal(), values[:, -1], DEFINITION)[0] for values in runs])
 

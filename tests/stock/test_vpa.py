@@ -96,7 +96,7 @@ def test_an_implausible_fit_says_so_first_and_in_the_json():
 
 def test_a_stock_that_hangs_on_its_f_rule_says_so():
     result = stock.vpa(steady_stock((0.1, 0.2, 0.4, 0.7, 1, 1), 0.5)[1], natural_mortality=0)
-    assert re.search("hangs on the rule .* with the oldest age's F from age 5", words(result))
+    assert re.search("hangs on the F rule.* with the oldest age's F from age 5", words(result))
 
 
 def test_a_plus_group_that_is_taken_as_a_true_age_is_not_to_be_relied_on():

@@ -21,6 +21,7 @@ MAX_LINES = 50_000
 MAX_LINE_LENGTH = 5_000
 
 BY_YEAR_AND_AGE, BY_AGE, ONE_NUMBER, BY_YEAR = 1, 2, 3, 5
+_PLAIN = re.compile(r"(-?\d{1,20}(\.\d*)?( |$))+", re.ASCII)  # most rows, and quick to read
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,8 @@ class _Lines:
                 f"expected {counted(count, 'number')} for {what}, found {len(words)}. Write -1 for missing."
             )
         self.surplus = sum(map(numerals.is_number, words[count:]))
+        if _PLAIN.fullmatch(" ".join(words[:count])):
+            return list(map(float, words[:count]))
         values = [
             np.nan if numerals.is_missing(word) else numerals.as_number(word, ".") for word in words[:count]
         ]

@@ -115,14 +115,20 @@ class _Header:
     def headings(self, rows: list[Row], index: int) -> list[str]:
         headings = [cell_text(cell) for cell in rows[index].cells]
         key = next(iter(self.roles))
-        # R and pandas write years as row names, under a blank heading.
+        # R and pandas write years or ages as row names, under a blank heading.
         if headings[0] in ("", "Unnamed: 0") and not any(
             heading_key(h) in self._aliases(key) for h in headings
         ):
             below = [numerals.as_year(row.cells[0]) or 0 for row in rows[index + 1 : index + 3]]
             if below and min(below) > 1000 and key not in self.chosen:
                 headings[0] = key
+            elif "age" in self.roles and self._has_years_across(headings):
+                headings[0] = "age"
         return headings
+
+    def _has_years_across(self, headings: list[str]) -> bool:
+        others = [heading.removeprefix("X") for heading in headings[1:] if heading and heading != "timing"]
+        return bool(others) and all((numerals.as_year(heading) or 0) > 1000 for heading in others)
 
     def _aliases(self, role: str) -> set[str]:
         return {heading_key(alias) for alias in (role, *self.roles[role])}

@@ -35,6 +35,7 @@ from repro.vpa.tables import span
 __all__ = ["VpaAnalysis", "vpa"]
 
 YEARS_PRINTED = 5
+NEGLIGIBLE_RHO = 0.01
 DO_NOT_RELY = "Do not rely on these numbers."
 
 
@@ -65,6 +66,7 @@ class VpaAnalysis(Analysis):
     other_rules: pd.DataFrame | None = None
     hangs_on: str | None = None
     change: ChangeScan | None = None
+    _on_the_oldest_age: str | None = None
 
     _command = "vpa"
     _title = "VPA, retrospective pattern and local influence"
@@ -120,7 +122,11 @@ class VpaAnalysis(Analysis):
 
     def _findings(self) -> list[str]:
         findings = [f"{DO_NOT_RELY} {self.trouble}"] if self.trouble else []
-        findings.append(" ".join(filter(None, [self._on_the_fit(), self.hangs_on, self._on_rho()])))
+        findings.append(
+            " ".join(
+                filter(None, [self._on_the_fit(), self._on_the_oldest_age, self.hangs_on, self._on_rho()])
+            )
+        )
         if self.change:
             findings.append("Change scan. " + " ".join(str(self.change).splitlines()))
         findings.append(" ".join(str(self.retrospective.model).splitlines()))
@@ -155,8 +161,14 @@ class VpaAnalysis(Analysis):
             return sentence
         test = self.rho_noise.loc[self._size]
         noise = f"noise alone gives ({test['lower']:z.2f} to {test['upper']:z.2f}; p = {test['p']:.2g})"
-        if test["p"] <= 1 - self.confidence:
-            verdict = f"larger than {noise}: an assumption is likely to be wrong, and the interval too narrow"
+        is_larger = abs(test["rho"]) > test[["lower", "upper"]].abs().min()
+        if abs(self.retrospective.rho(self._size)) < NEGLIGIBLE_RHO:
+            verdict = "too small to matter"
+        elif test["p"] <= 1 - self.confidence:
+            verdict = (
+                f"{'larger than' if is_larger else 'unlike what'} {noise}: an assumption is likely to be "
+            )
+            verdict += "wrong, and the interval too narrow"
         else:
             verdict = f"no larger than {noise}"
         return f"{sentence} That of {QUANTITIES[self._size]} is {verdict}."
@@ -231,7 +243,7 @@ def vpa(
             rhos = {quantity: retro.rho(quantity, definition=rho) for quantity in retro.quantities}
             influence = None if retro.trouble else local_influence(retro, definition=rho)
             change = change_scan(stock, retro.model, seed=seed) if scan else None
-            # One who asks for no plus group has been warned, and is taken at their word.
+            # One who asks for no plus group is told of the doubt, but taken at their word.
             checks = checked(
                 retro, None if plus_group == "none" else ignored, rho, replicates, confidence, seed
             )
@@ -258,6 +270,7 @@ def vpa(
         other_rules=checks.other_rules,
         hangs_on=checks.hangs_on,
         change=change,
+        _on_the_oldest_age=ignored if plus_group == "none" else None,
     )
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from repro.errors import warn
+from repro.stock.analysis import amount
 from repro.stock.labels import QUANTITIES
-from repro.vpa import Bootstrap, Retrospective, bootstrap, other_rules
+from repro.vpa import Bootstrap, Fit, Retrospective, bootstrap, other_rules
 from repro.vpa.trust import implausibilities
 
 __all__: list[str] = []
@@ -41,7 +42,7 @@ def checked(
     if ignored_plus_group:
         cautions.append(f"{ignored_plus_group} If it is a true age, say so with --plus-group none.")
     others = other_rules(retro.base)
-    hangs_on, is_grave = _dependence(others, QUANTITIES[size], retro.base.last_year)
+    hangs_on, is_grave = _dependence(others, retro.base, size)
     if hangs_on and is_grave:
         cautions, hangs_on = [*cautions, hangs_on], None
     resampled, rho_noise = _resampled(retro, definition, replicates, confidence, seed)
@@ -55,7 +56,7 @@ def checked(
     return Checks(cautions, hangs_on, others, resampled, rho_noise)
 
 
-def _dependence(others: pd.DataFrame, size: str, year: int) -> tuple[str | None, bool]:
+def _dependence(others: pd.DataFrame, fit: Fit, size: str) -> tuple[str | None, bool]:
     """A sentence on the rules that would change the answer, and whether a better one changes it gravely.
 
     Scaling an F always moves the stock, so a ratio counts only if the surveys prefer it.
@@ -64,13 +65,14 @@ def _dependence(others: pd.DataFrame, size: str, year: int) -> tuple[str | None,
     counted = (change > NOTABLE_CHANGE) & ~others["trouble"] & (is_better | ~others["is_ratio"])
     if not counted.any():
         return None, False
+    last = fit.summary[size].iloc[-1]
     rules = change[counted].sort_values(ascending=False).index[:3]
     effects = "; ".join(
-        f"{others.loc[rule, 'last']:.2f} with {rule}" + " (a better fit)" * bool(is_better[rule])
+        f"{amount(last * others.loc[rule, 'last'])} with {rule}" + " (a better fit)" * bool(is_better[rule])
         for rule in rules
     )
-    sentence = f"The {size} hangs on the rule for the F of the oldest fish. "
-    sentence += f"That of {year} is multiplied by {effects}."
+    sentence = f"The {QUANTITIES[size]} hangs on the F rule. That of {fit.last_year} is {amount(last)} here, "
+    sentence += f"but {effects}."
     return sentence, bool((counted & is_better & (change > GRAVE_CHANGE)).any())
 
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 import pandas as pd
 
 from repro.errors import InputError, unknown_name
-from repro.vpa.cohort import back_calculate
+from repro.vpa.cohort import Cohorts
 from repro.vpa.equations import COMPLEX_STEP
 from repro.vpa.newton import Solution
-from repro.vpa.objective import Problem, misfit, misfit_sensitivity
+from repro.vpa.objective import Problem, cohorts_of, misfit, misfit_sensitivity
 from repro.vpa.peels import Retrospective
 from repro.vpa.perturbation import SCHEMES, check_scheme, scheme_table
-from repro.vpa.quantities import Quantity, values_by_run
+from repro.vpa.quantities import Quantity
 from repro.vpa.reverse import Partials, sweep_in_reverse
 from repro.vpa.rho import rho_and_partials
 from repro.vpa.stock import Stock
@@ -141,7 +141,15 @@ def rho_gradients(
     """Each quantity's rho, and by scheme its gradient [input, quantity] in the logarithms of the inputs."""
     last = solution.last
     ends, peels = last[:-1], np.arange(len(last) - 1)
-    values = values_by_run(problem, last, solution.log_survivors, quantities)
+    chunks = list(problem.chunks(len(last), len(quantities)))
+
+    @lru_cache(1)  # most problems are one chunk, which is then worked out once
+    def runs_in(chunk: int) -> tuple[Cohorts, np.ndarray]:
+        cohorts = cohorts_of(problem, last[chunks[chunk]], solution.log_survivors[:, chunks[chunk]])
+        return cohorts, cohorts.fishing
+
+    numbered = range(len(chunks))
+    values = np.concatenate([[each.value(*runs_in(n)) for each in quantities] for n in numbered], axis=-1)
     rhos, by_values = [], np.zeros_like(values)
     for runs, by_runs in zip(values, by_values, strict=True):
         rho, by_runs[ends, peels], by_runs[ends, -1] = rho_and_partials(
@@ -149,19 +157,26 @@ def rho_gradients(
         )
         rhos.append(rho)
     parts = (
-        _gradients_through(problem, solution, chunk, quantities, by_values[..., chunk])
-        for chunk in problem.chunks(len(last), len(quantities))
+        _gradients_through(problem, solution, chunks[n], *runs_in(n), quantities, by_values[..., chunks[n]])
+        for n in numbered
     )
     return rhos, reduce(lambda total, part: {key: total[key] + part[key] for key in total}, parts)
 
 
 def _gradients_through(
-    problem: Problem, solution: Solution, runs: slice, quantities: Sequence[Quantity], by_values: np.ndarray
+    problem: Problem,
+    solution: Solution,
+    runs: slice,
+    cohorts: Cohorts,
+    fishing: np.ndarray,
+    quantities: Sequence[Quantity],
+    by_values: np.ndarray,
 ) -> dict[str, np.ndarray]:
     """The part of each gradient that comes through some of the runs."""
     last, found, count = solution.last[runs], solution.log_survivors[:, runs], len(quantities)
-    cohorts = back_calculate(problem.catch, problem.natural_mortality, problem.rules, last, found)
-    partials = [each.partials(cohorts) * by[:, None] for each, by in zip(quantities, by_values, strict=True)]
+    partials = [
+        each.partials(cohorts, fishing) * by[:, None] for each, by in zip(quantities, by_values, strict=True)
+    ]
 
     # From here on every run appears once for each quantity.
     repeated = cohorts._replace(
@@ -176,10 +191,15 @@ def _gradients_through(
     # A complex step along v turns each l_w into v' l_xw.
     state = misfit(problem, repeated.last, np.tile(found, count) + 1j * COMPLEX_STEP * v)
     refit = misfit_sensitivity(problem, state)
+    by_index = 2 * state.weight * state.residual.imag / COMPLEX_STEP
     by_run = {
         "catch": direct.catch - refit.catch.imag / COMPLEX_STEP,
         "natural_mortality": direct.natural_mortality - refit.natural_mortality.imag / COMPLEX_STEP,
-        "catchability": 2 * state.weight * state.residual.imag / COMPLEX_STEP,
-        "case_weight": -state.weight * (state.residual**2).imag / COMPLEX_STEP,
+        "catchability": by_index,
+        "case_weight": -by_index * state.residual.real,
     }
-    return {scheme: values.reshape(-1, count, len(last)).sum(axis=2) for scheme, values in by_run.items()}
+    over_runs = np.ones(len(last))
+    return {
+        scheme: (values.reshape(-1, len(last)) @ over_runs).reshape(-1, count)
+        for scheme, values in by_run.items()
+    }

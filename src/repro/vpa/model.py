@@ -6,15 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from repro.errors import InputError, unknown_name, warn
+from repro.vpa.defaults import (
+    AGES_IN_A_RULE,
+    first_sightings,
+    numbers_needed,
+    oldest_partly_fished_age,
+    peel_numbers,
+    seen_ages,
+    typical_number,
+)
 from repro.vpa.equations import EQUATIONS
-from repro.vpa.stock import Stock, foreseeable
+from repro.vpa.stock import Stock
 from repro.vpa.tables import refuse_cells, span, whole_labels
 
 ESTIMATED_SHARE_OF_AGES = 0.6
-AGES_IN_A_RULE = 3
 AGES_IN_FBAR = 4
-ROUGH_F = 0.4
-NEARLY_FULL = 0.75  # of the F of the fully fished ages
 PLUS_GROUP_RULES = {
     "xsa": "The plus group has {f} (the XSA rule), and is not tuned by age.",
     "linked": "The plus group has {f}, and the survivors of both make the next year's (the linked rule).",
@@ -107,7 +113,7 @@ def completed(model: Model | None, stock: Stock, last_years: Sequence[int]) -> M
     _check_choices(given, stock)
     model = given
     ages, younger = stock.ages, ages_below_the_oldest(model, stock)
-    partly_fished = _oldest_partly_fished_age(stock) if stock.plus_group else ages[0]
+    partly_fished = oldest_partly_fished_age(stock) if stock.plus_group else ages[0]
 
     def chosen(field: str, default: Sequence[int], allowed: Sequence[int]) -> tuple[int, ...]:
         value = getattr(given, field)
@@ -120,15 +126,15 @@ def completed(model: Model | None, stock: Stock, last_years: Sequence[int]) -> M
         return [age for age in among if age > above][-count:] or list(among[-1:])
 
     free = [age for age in younger if age not in (given.fixed_numbers or {})]
-    first_seen = _first_seen(stock, untuned_age(model, stock)) if given.estimated_ages is None else {}
+    first_seen = first_sightings(stock, untuned_age(model, stock)) if given.estimated_ages is None else {}
     default: Sequence[int] = ()
     if given.estimated_ages is None:
         share = ages[round(ESTIMATED_SHARE_OF_AGES * (len(ages) - stock.plus_group)) - 1]
-        default = _seen_ages(first_seen, free, max(share, partly_fished + stock.plus_group), last_years)
+        default = seen_ages(first_seen, free, max(share, partly_fished + stock.plus_group), last_years)
     estimated = chosen("estimated_ages", default, free)
     fixed = given.fixed_numbers
     if fixed is None:
-        fixed = {age: _typical_number(stock, age, last_years[-1]) for age in range(ages[0], estimated[0])}
+        fixed = {age: typical_number(stock, age, last_years[-1]) for age in range(ages[0], estimated[0])}
     model = replace(
         model,
         estimated_ages=estimated,
@@ -141,8 +147,8 @@ def completed(model: Model | None, stock: Stock, last_years: Sequence[int]) -> M
         sources = chosen("oldest_age_from", oldest(younger, AGES_IN_A_RULE), younger)
         model = replace(model, oldest_age_from=sources)
     if given.peel_numbers is None:
-        defaults = fixed if given.fixed_numbers is None else {}
-        model = replace(model, peel_numbers=_peel_numbers(stock, default, defaults, first_seen, last_years))
+        guessed = fixed if given.fixed_numbers is None else {}
+        model = replace(model, peel_numbers=peel_numbers(stock, default, guessed, first_seen, last_years))
     _check_given_numbers(model, stock, last_years)
     return model
 
@@ -187,103 +193,12 @@ def ruled_ages(model: Model, stock: Stock) -> list[int]:
     return [age for age in ages_below_the_oldest(model, stock) if age not in known]
 
 
-def _oldest_partly_fished_age(stock: Stock) -> int:
-    """The age with the largest catches, or the one before if a rough VPA has it nearly fully fished."""
-    catch = stock.catch.to_numpy()[:, :-1]
-    fished = catch[catch.any(axis=1)]
-    peak = int((fished / fished.sum(axis=1, keepdims=True)).sum(axis=0).argmax())
-    full = np.arange(peak + 1, catch.shape[1] - 1)[-AGES_IN_A_RULE:]
-    if not (peak and full.size):
-        return stock.ages[peak]
-    needed = _needed(stock)[:, :-1]
-    numbers = _rough_numbers(needed, stock.natural_mortality.to_numpy()[:, :-1], full)
-    settled = slice(max(1, len(catch) - AGES_IN_A_RULE))
-    fishing = np.median(_rough_fishing(needed, numbers)[settled], axis=0)
-    return stock.ages[peak - int(fishing[peak] >= NEARLY_FULL * fishing[full].mean())]
-
-
-def _rough_numbers(needed: np.ndarray, mortality: np.ndarray, rule: np.ndarray | None = None) -> np.ndarray:
-    """A VPA with a guessed F in the last year, and at the oldest age too unless it has a `rule`."""
-    numbers = needed / -np.expm1(-ROUGH_F)
-    for year in range(len(needed) - 2, -1, -1):
-        numbers[year, :-1] = numbers[year + 1, 1:] * np.exp(mortality[year, :-1]) + needed[year, :-1]
-        if rule is not None and (fishing := _rough_fishing(needed[year], numbers[year])[rule].mean()):
-            numbers[year, -1] = needed[year, -1] / -np.expm1(-fishing)
-    return numbers
-
-
-def _rough_fishing(needed: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-    return -np.log1p(-np.minimum(needed / np.where(needed > 0, numbers, 1), 0.99))
-
-
-def _first_seen(stock: Stock, untuned: int | None) -> dict[int, int]:
-    """By year of birth, the last year of the shortest run in which a survey has seen the cohort."""
-    first_seen: dict[int, int] = {}
-    for survey in stock.surveys:
-        index = survey.index
-        rows, columns = np.nonzero(index.notna().to_numpy() & (survey.case_weights.to_numpy() > 0))
-        lags = survey.lag if survey.lag >= 0 else -1 * foreseeable(survey, stock)[rows, columns]
-        years, ages = index.index.to_numpy()[rows], index.columns.to_numpy()[columns]
-        for year, known, column in zip(years.tolist(), (years + lags).tolist(), ages.tolist(), strict=True):
-            for age in survey.ages or {column} - {untuned}:
-                first_seen[year - age] = min(known, first_seen.get(year - age, known))
-    return first_seen
-
-
-def _seen_ages(
-    first_seen: dict[int, int], free: list[int], through: int, last_years: Sequence[int]
-) -> list[int]:
-    def seen_in(year: int, among: list[int]) -> list[int]:
-        return [age for age in among if first_seen.get(year - age, np.inf) <= year]
-
-    seen = seen_in(last_years[-1], free)
-    seen = [age for age in seen if age <= max(seen[0], through)]
-    if blind := [year for year in last_years if not seen_in(year, seen)]:
-        raise InputError(
-            f"The surveys have not seen the cohorts alive in {span(blind)}, so their numbers cannot be "
-            "estimated. Use fewer peels, end the catches earlier, or add a survey of those years."
-        )
-    return seen
-
-
-def _peel_numbers(
-    stock: Stock,
-    estimated: Sequence[int],
-    fixed: Mapping[int, float],
-    first_seen: dict[int, int],
-    last_years: Sequence[int],
-) -> dict[int, dict[int, float]] | None:
-    found: dict[int, dict[int, float]] = {}
-    needed = _needed(stock)
-    for year in last_years[:-1]:
-        unseen = [age for age in estimated if first_seen.get(year - age, np.inf) > year]
-        short = [
-            age for age, n in fixed.items() if n < 2 * needed[year - stock.years[0], age - stock.ages[0]]
-        ]
-        if unseen or short:
-            found[year] = {age: _typical_number(stock, age, year) for age in short + unseen}
-        if unseen:
-            warn(f"The peel to {year} assumes a typical number at age {span(unseen)}: no survey had seen it.")
-    return found or None
-
-
-def _needed(stock: Stock) -> np.ndarray:
-    """The fewest fish that could supply each catch."""
-    return stock.catch.to_numpy() * np.exp(stock.natural_mortality.to_numpy() / 2)
-
-
-def _typical_number(stock: Stock, age: int, last_year: int) -> float:
-    needed = _needed(stock)
-    numbers = _rough_numbers(needed, stock.natural_mortality.to_numpy())
-    column = stock.ages.index(age)
-    older_cohorts = numbers[: max(1, len(needed) - AGES_IN_A_RULE), column]
-    typical = np.exp(np.log(older_cohorts[older_cohorts > 0]).mean()) if older_cohorts.any() else 1.0
-    caught = needed[last_year - stock.years[0], column]
-    return float(f"{max(typical, 2 * caught):.3g}")
-
-
 def _check_given_numbers(model: Model, stock: Stock, last_years: Sequence[int]) -> None:
-    needed, fixed, allowed = _needed(stock), model.fixed_numbers or {}, ages_below_the_oldest(model, stock)
+    needed, fixed, allowed = (
+        numbers_needed(stock),
+        model.fixed_numbers or {},
+        ages_below_the_oldest(model, stock),
+    )
     if strangers := set(fixed) - set(allowed):
         raise InputError(f"fixed_numbers must be among ages {span(allowed)}, not {min(strangers)}.")
     for year in last_years:

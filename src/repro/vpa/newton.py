@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from repro.vpa.cohort import by_run
-from repro.vpa.model import ROUGH_F
+from repro.vpa.defaults import ROUGH_F
 from repro.vpa.objective import Problem, misfit, misfit_sensitivity, value_gradient_hessian
 
 HIGHEST_F = 6.0
@@ -18,7 +18,7 @@ LONGEST_STEP = 1.5
 STEP_TOLERANCE = 1e-8
 FLATTEST_CURVATURE = 1e-10  # relative to the steepest
 MOST_ITERATIONS = 100
-NEARBY_TOLERANCE = 2e-3
+NEARBY_TOLERANCE = 5e-3  # of the last step, which is still taken
 MOST_NEARBY_ITERATIONS = 40
 
 
@@ -56,7 +56,7 @@ def bounds(problem: Problem, last: np.ndarray) -> tuple[np.ndarray, float]:
 
 def minimise(problem: Problem, last: np.ndarray, start: np.ndarray | None = None) -> Solution:
     """Minimise the sum of squares of each run; `start` is [parameter, run]."""
-    lower, upper = bounds(problem, last)
+    problem, (lower, upper) = problem.for_search(), bounds(problem, last)
     if start is None:
         removed = _removed(problem)
         usual = np.where(removed.any(axis=0), removed.mean(axis=0), problem.catch.mean())
@@ -87,20 +87,29 @@ def minimise(problem: Problem, last: np.ndarray, start: np.ndarray | None = None
     return Solution(last, point.T, hessian, settled, determined, bound, iterations)
 
 
-def refit_nearby(problem: Problem, last: np.ndarray, start: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+def refit_nearby(
+    problem: Problem, data: np.ndarray, last: np.ndarray, start: np.ndarray, hessian: np.ndarray
+) -> np.ndarray:
     """`minimise` to three digits at a tenth of the cost, for data much like those that gave `hessian`.
 
-    The Hessian [run, parameter, parameter] is not computed again, but corrected by each step (BFGS).
+    Each run takes the column `data` of the problem's indices. Its Hessian [run, parameter, parameter] is not
+    computed again, but corrected by each step (BFGS).
     """
-    lower, upper = bounds(problem, last)
+    problem, (lower, upper) = problem.for_search(), bounds(problem, last)
     point, inverse = np.clip(start.T, lower, upper), np.linalg.inv(hessian)
     value, gradient, step = np.full(len(last), np.inf), np.zeros_like(point), np.zeros_like(point)
     pending = np.arange(len(last))
     for _ in range(MOST_NEARBY_ITERATIONS):
-        trial, part = point[pending] + step[pending], problem.of_runs(pending)
-        with np.errstate(all="ignore"):  # a wild trial is refused just below
-            state = misfit(part, last[pending], trial.T)
-            tried, slope = state.sum_of_squares, misfit_sensitivity(part, state).parameters.T
+        trial = point[pending] + step[pending]
+        tried, slope = np.empty(len(trial)), np.empty_like(trial)
+        for chunk in problem.chunks(len(pending)):
+            part = problem.of_runs(data[pending[chunk]])
+            with np.errstate(all="ignore"):  # a wild trial is refused just below
+                state = misfit(part, last[pending[chunk]], trial[chunk].T)
+                tried[chunk], slope[chunk] = (
+                    state.sum_of_squares,
+                    misfit_sensitivity(part, state).parameters.T,
+                )
         better = (tried <= value[pending]) & np.isfinite(slope).all(axis=1)
         step[pending[~better]] /= 4
         moved, trial, slope = pending[better], trial[better], slope[better]

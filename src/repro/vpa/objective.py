@@ -14,7 +14,7 @@ from repro.vpa.reverse import Sensitivity, sweep_in_reverse
 from repro.vpa.rules import Rules, as_rules
 from repro.vpa.stock import Stock
 
-LARGEST_ARRAY = 500_000  # elements; runs are taken in chunks that keep each array below this
+LARGEST_ARRAY = 250_000  # elements; runs are taken in chunks that keep each array below this
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,14 @@ class Problem:
         shared = {"catch": 2, "natural_mortality": 2, "log_index": 1}
         own = {name: data[..., runs] for name, n in shared.items() if (data := getattr(self, name)).ndim > n}
         return replace(self, **own) if own else self
+
+    def for_search(self) -> "Problem":
+        """The same sum of squares, without the work of a plus group that no survey sees."""
+        design, rules = self.design, self.rules
+        if rules.plus_group not in ("xsa", "forward") or design.aggregated.size:
+            return self
+        is_seen = self.case_weight[design.age > rules.oldest].any()
+        return self if is_seen else replace(self, rules=replace(rules, plus_group=None))
 
     def chunks(self, count: int, copies: int = 1) -> Iterator[slice]:
         """Slices of `count` runs, each few enough to be worked on at once in so many `copies`."""
@@ -69,10 +77,14 @@ def as_problem(stock: Stock, model: Model, last_years: list[int] | None = None) 
     return Problem(catch, mortality, np.log(indices[seen]), weights, rules, design)
 
 
+def cohorts_of(problem: Problem, last: np.ndarray, log_survivors: np.ndarray) -> Cohorts:
+    return back_calculate(problem.catch, problem.natural_mortality, problem.rules, last, log_survivors)
+
+
 def misfit(problem: Problem, last: np.ndarray, log_survivors: np.ndarray) -> Misfit:
     """Residuals of the runs that end at `last`, each catchability at its best: a weighted mean."""
     design = problem.design
-    cohorts = back_calculate(problem.catch, problem.natural_mortality, problem.rules, last, log_survivors)
+    cohorts = cohorts_of(problem, last, log_survivors)
     available = available_to_surveys(design, last, cohorts.numbers, cohorts.survivors, cohorts.mortality)
     weight = problem.case_weight[:, None] * (design.known[:, None] <= last)
     log_ratio = problem.log_index.reshape(len(weight), -1) - available.log

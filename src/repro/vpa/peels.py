@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from repro.errors import DataWarning, InputError, unknown_name
-from repro.vpa.cohort import Cohorts, back_calculate
+from repro.vpa.cohort import Cohorts
 from repro.vpa.estimates import Fit
 from repro.vpa.model import Model, completed
 from repro.vpa.newton import Solution, minimise
-from repro.vpa.objective import Problem, as_problem
+from repro.vpa.objective import Problem, as_problem, cohorts_of
 from repro.vpa.quantities import quantities_of
 from repro.vpa.rho import mohns_rho
 from repro.vpa.stock import FEWEST_YEARS, Stock
@@ -37,10 +37,7 @@ class Retrospective:
 
     @cached_property
     def _cohorts(self) -> Cohorts:
-        problem, solution = self._problem, self._solution
-        return back_calculate(
-            problem.catch, problem.natural_mortality, problem.rules, solution.last, solution.log_survivors
-        )
+        return cohorts_of(self._problem, self._solution.last, self._solution.log_survivors)
 
     def runs(self, quantity: str | int) -> pd.DataFrame:
         """Years down and a column per run, of one of the `quantities` or of the numbers at an age."""

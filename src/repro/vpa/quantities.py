@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.vpa.cohort import Cohorts, back_calculate
+from repro.vpa.cohort import Cohorts
 from repro.vpa.model import Model
-from repro.vpa.objective import Problem
+from repro.vpa.objective import Problem, cohorts_of
 from repro.vpa.stock import Stock, amount_per_fish
 
 
@@ -20,16 +20,17 @@ class Quantity(NamedTuple):
     m: np.ndarray | float = 0.0
 
     def _counted(self, cohorts: Cohorts, fishing: np.ndarray) -> np.ndarray:
-        return self.per_fish * cohorts.numbers * np.exp(-self.f * fishing - self.m * cohorts.mortality)
+        per_fish = self.per_fish * np.exp(-self.m * cohorts.mortality)
+        return cohorts.numbers * (per_fish * np.exp(-self.f * fishing) if np.any(self.f) else per_fish)
 
     def value(self, cohorts: Cohorts, fishing: np.ndarray | None = None) -> np.ndarray:
         """[year, run]"""
         fishing = cohorts.fishing if fishing is None else fishing
         return (self._counted(cohorts, fishing) + self.per_f * fishing).sum(axis=1)
 
-    def partials(self, cohorts: Cohorts) -> np.ndarray:
+    def partials(self, cohorts: Cohorts, fishing: np.ndarray) -> np.ndarray:
         """By log N, by log S and by M, stacked, with F read as log N - log S - M."""
-        counted = self._counted(cohorts, cohorts.fishing)
+        counted = self._counted(cohorts, fishing)
         by_f = self.per_f - self.f * counted
         return np.stack([counted + by_f, -by_f, -by_f - self.m * counted])
 
@@ -54,9 +55,7 @@ def values_by_run(
     """[quantity, year, run]"""
     parts = []
     for chunk in problem.chunks(len(last)):
-        cohorts = back_calculate(
-            problem.catch, problem.natural_mortality, problem.rules, last[chunk], log_survivors[:, chunk]
-        )
+        cohorts = cohorts_of(problem, last[chunk], log_survivors[:, chunk])
         fishing = cohorts.fishing
         parts.append([quantity.value(cohorts, fishing) for quantity in quantities])
     return np.concatenate(parts, axis=-1)

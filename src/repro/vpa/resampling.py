@@ -8,6 +8,7 @@ import pandas as pd
 from repro.errors import InputError, unknown_name
 from repro.vpa.estimates import Fit
 from repro.vpa.newton import refit_nearby
+from repro.vpa.objective import LARGEST_ARRAY
 from repro.vpa.peels import Retrospective
 from repro.vpa.quantities import quantities_of, values_by_run
 from repro.vpa.rho import rho_and_partials
@@ -116,20 +117,15 @@ def bootstrap(
     predicted = problem.log_index - base._state.residual[:, 0]
     noise = _Resampler(base)
     values, ends = [], []
-    for chunk in problem.chunks(replicates, len(fits)):
-        count = len(range(replicates)[chunk])
+    # Many at once, since the few slow refits of each batch cost as much as the rest.
+    per_replicate = max(len(predicted), len(fits) * max(len(start) ** 2, len(problem.catch)))
+    at_once = max(1, 4 * LARGEST_ARRAY // per_replicate)
+    for done in range(0, replicates, at_once):
+        count = min(at_once, replicates - done)
         made_up = predicted[:, None] + np.column_stack([noise.draw(rng) for _ in range(count)])
         run, replicate = np.divmod(np.arange(len(fits) * count), count)
-        found = np.hstack(
-            [
-                refit_nearby(
-                    replace(problem, log_index=made_up[:, replicate[part]]),
-                    last[run[part]],
-                    start[:, run[part]],
-                    hessian[run[part]],
-                )
-                for part in problem.chunks(len(run))
-            ]
+        found = refit_nearby(
+            replace(problem, log_index=made_up), replicate, last[run], start[:, run], hessian[run]
         )
         by_run = values_by_run(problem, last[run], found, list(quantities.values()))
         values.append(by_run[:, : last[-1] + 1, -count:].copy())

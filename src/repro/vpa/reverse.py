@@ -35,7 +35,7 @@ class Sensitivity:
         by_e, oldest = sweep.k * sweep.by_n, sweep.rules.oldest
         by_ruled = sweep.by_s[:, oldest]
         by_e[:, oldest] += by_ruled
-        by_e[:, :oldest] -= by_ruled[:, None] * sweep.oldest_by_younger
+        by_e[:, sweep.sources] -= by_ruled[:, None] * sweep.oldest_by_sources
         for at, part in sweep.by_e:
             by_e[at] += part
         return by_e
@@ -79,7 +79,10 @@ class _Sweep:
         self.kept = 1 - self.k
         oldest, ruled = rules.oldest, rules.oldest_is_ruled[:, None]
         per_oldest = ruled / np.where(ruled, self.k[:, oldest], 1)
-        self.oldest_by_younger = self.k[:, :oldest] * rules.oldest_age_mean[:, None] * per_oldest[:, None]
+        averaged = np.flatnonzero(rules.oldest_age_mean)
+        self.sources = slice(averaged[0], averaged[-1] + 1)
+        shares = rules.oldest_age_mean[self.sources, None]
+        self.oldest_by_sources = self.k[:, self.sources] * shares * per_oldest[:, None]
 
     def _total(self, at: Any) -> np.ndarray:
         return self.by_s[at] + self.kept[at] * self.by_n[at]
@@ -130,7 +133,7 @@ class _Sweep:
         for year in range(len(by_n)):
             younger = by_s[year, :oldest]
             by_s[year] += by_n[year] * self.kept[year]
-            younger += by_s[year, oldest] * self.oldest_by_younger[year]
+            by_s[year, self.sources] += by_s[year, oldest] * self.oldest_by_sources[year]
             for (_, age, sources), runs in starts.get(year, ()):
                 by_started = by_s[year, age] * runs
                 by_s[year, age] -= by_started
@@ -148,7 +151,7 @@ class _Sweep:
         (p1 + p2 q) ds1 = dn - p2 (de2 - q de1).
         """
         pair = self.cohorts.survivors[year, -2:]
-        shares, q = pair / pair.sum(axis=0), self.oldest_by_younger[year, -1]
+        shares, q = pair / pair.sum(axis=0), self.oldest_by_sources[year, -1]
         by_next = by_younger / (shares[0] + shares[1] * q)
         self.by_n[year + 1, -1] += by_next - by_younger
         self.by_e += [((year, -1), -by_next * shares[1]), ((year, -2), by_next * shares[1] * q)]

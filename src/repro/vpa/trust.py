@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, held_warnings
-from repro.vpa.estimates import Fit, fit
+from repro.errors import InputError
+from repro.vpa.estimates import Fit
 from repro.vpa.model import Model, ages_below_the_oldest, completed
+from repro.vpa.newton import minimise
+from repro.vpa.objective import as_problem
 from repro.vpa.tables import span
 
-LOWEST_USUAL_FBAR = 0.02
+LOWEST_USUAL_FBAR = 0.05
 LOWEST_LAST_FBAR = 0.005
 HIGHEST_FBAR = 3.0
 RATIOS = (0.8, 1.25)
@@ -69,8 +71,7 @@ def other_rules(result: Fit) -> pd.DataFrame:
             continue
         tried.append(model)
         try:
-            with held_warnings():
-                other = fit(result.stock, model)
+            other = _refit(result, model)
         except InputError:  # the rule cannot take these data, as the linked one cannot a zero catch
             continue
         ratio, least = other.summary[size] / summary[size], 1e-12 * result.observations
@@ -85,6 +86,14 @@ def other_rules(result: Fit) -> pd.DataFrame:
     columns = ["last", "median", "misfit", "trouble", "is_ratio"]
     table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="rule"), columns)
     return table.astype(dict(zip(columns, [float, float, float, bool, bool], strict=True)))
+
+
+def _refit(result: Fit, model: Model) -> Fit:
+    """`fit`, started from `result` if that is sound."""
+    model = completed(model, result.stock, [result.last_year])
+    problem = as_problem(result.stock, model)
+    start = None if result.trouble else np.log(result._state.cohorts.survivors[-1, problem.rules.estimated])
+    return Fit(result.stock, model, problem, minimise(problem, result._last, start), 0)
 
 
 def _shared_squares(own: Fit, other: Fit, least: float) -> float:
