@@ -13,6 +13,7 @@ from repro import InputError, documents
 from repro.exhibits import UNTESTED, Assumption, Document, Figure, Finding, Outcome, Parameters, Tolerance
 from repro.presentation import sensitivity
 from repro.presentation.markup import csv_files
+from repro.presentation.sensitivity.picture import picture
 from repro.presentation.sensitivity.positions import Survey, as_typed
 
 
@@ -120,6 +121,13 @@ def test_a_command_survives_the_shell():
     assumptions = [Assumption("label", "Name", ("cod", "it's $HOME"))]
     ((_, moved),) = Survey.of(dataclasses.replace(DOCUMENT, assumptions=assumptions)).positions.values()
     assert shlex.split(moved.command("toy"))[4] == "label=it's $HOME"
+
+
+def test_a_finding_that_no_setting_reaches_is_not_passed_off_as_robust(shown):
+    assumptions = [Assumption("label", "Name", ("cod", "ling"))]
+    (note,) = picture(Survey.of(dataclasses.replace(DOCUMENT, assumptions=assumptions))).notes
+    assert note.startswith("No. 1: the value is the same in every column")
+    assert "the value is the same" not in shown[1]
 
 
 def test_an_assumption_must_include_its_default():

@@ -17,6 +17,7 @@ _WIDTH, _STATEMENTS, _LINE, _KEY = 8.0, 3.3, 0.135, 0.4
 _LETTERS_PER_INCH = 15.5
 _TEXT: dict[str, Any] = {"fontsize": 8, "parse_math": False}
 _TURNED = "turned from the default"
+_UNMOVED = "the value is the same in every column, and may not depend on these assumptions at all"
 _MARKS: dict[str, dict[str, Any]] = {
     WORDS[True]: {"marker": "o", "color": BLUE, "markersize": 6},
     WORDS[False]: {"marker": "X", "color": VERMILION, "markersize": 7.5, "markeredgewidth": 0},
@@ -131,14 +132,16 @@ def _description(survey: Survey) -> str:
     return " ".join(sentences)
 
 
-def _caveats(survey: Survey) -> list[str]:
-    """What the marks hang on, which the picture has no room for."""
-    numbers = defaultdict(list)
+def _notes(survey: Survey) -> list[str]:
+    """What the picture cannot show: that a row of equal marks may be no test, and what the marks hang on."""
+    numbers: dict[str, list[str]] = {_UNMOVED: []}
     for number, finding in enumerate(survey.document.findings, 1):
+        if survey.is_unmoved(finding.id):
+            numbers[_UNMOVED].append(str(number))
         if finding.caveat:
-            numbers[finding.caveat].append(str(number))
+            numbers.setdefault(finding.caveat, []).append(str(number))
     return [
-        f"{'Nos.' if each[1:] else 'No.'} {', '.join(each)}: {caveat}." for caveat, each in numbers.items()
+        f"No{'s' * (len(each) > 1)}. {', '.join(each)}: {note}." for note, each in numbers.items() if each
     ]
 
 
@@ -151,6 +154,6 @@ def picture(survey: Survey) -> Figure:
         chart.draw,
         alt=_description(survey),
         size=chart.size,
-        notes=_caveats(survey),
+        notes=_notes(survey),
         made_by=name_of(Survey.of),
     )

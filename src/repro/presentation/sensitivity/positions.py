@@ -80,6 +80,12 @@ class Survey:
         """Whether a finding that holds at the defaults fails here, or the reverse."""
         return {position.outcome(finding).holds, self.default.outcome(finding).holds} == {True, False}
 
+    def is_unmoved(self, finding: str) -> bool:
+        """Whether a finding has one value and one answer wherever it was computed."""
+        default = self.default.outcome(finding)
+        computed = (each for row in self.positions.values() for each in row if not each.refusal)
+        return default.value is not None and all(each.outcome(finding) == default for each in computed)
+
     def grid(self) -> pd.DataFrame:
         rows = [
             (assumption.parameter, setting, finding.id, *position.outcome(finding.id))
