@@ -6,11 +6,13 @@ over the process's `__main__`, so call `run_cells` in a worker.
 
 import io
 import os
+import sys
 from collections.abc import Mapping
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
@@ -63,7 +65,11 @@ class _Shell(InteractiveShell):
 
 
 def _fresh_shell() -> InteractiveShell:
+    # As in a kernel. Both libraries choose when they are imported, which a forked worker has behind it.
     os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+    if "matplotlib" in sys.modules:
+        sys.modules["matplotlib"].rcParams["backend"] = os.environ["MPLBACKEND"]
+    pd.set_option("display.max_columns", 20)
     shell = _Shell.instance(
         config=Config(HistoryManager={"enabled": False}),
         display_pub_class=_Displays,

@@ -51,7 +51,7 @@ class Document:
     name: str
     citation: str
     parameters: type[Parameters]
-    exhibits: Mapping[str, Maker] | Callable[[Any], Iterable[Exhibit]]
+    exhibits: Mapping[str, Maker]
     tolerance: Tolerance
     _: KW_ONLY
     own_exhibits: Mapping[str, Maker] = field(default_factory=dict)
@@ -65,16 +65,13 @@ class Document:
 
     def fetch(self, name: str, parameters: Parameters | None = None) -> list[Exhibit]:
         """The exhibit with this label, or the members of the series with this name."""
-        makers = {**({} if callable(self.exhibits) else self.exhibits), **self.own_exhibits}
+        makers = {**self.exhibits, **self.own_exhibits}
         if name not in makers:
             raise unknown_name("exhibit", name, makers)
         made = makers[name](parameters or self.parameters())
         return [made] if isinstance(made, Exhibit) else list(made)
 
     def printed_exhibits(self) -> Iterator[Exhibit]:
-        if callable(self.exhibits):
-            yield from self.exhibits(self.parameters())
-            return
         for name in self.exhibits:
             yield from self.fetch(name)
 
