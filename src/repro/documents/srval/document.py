@@ -38,7 +38,7 @@ DOCUMENT = Document(
     consequences=CONSEQUENCES,
     findings=FINDINGS,
     assumptions=(
-        Assumption("alpha", "True α", (None, 2.0, 3.0, 5.0, 10.0)),
+        Assumption("alpha", "True α (none: 1.25)", (None, 2.0, 3.0, 5.0, 10.0)),
         Assumption("survival_noise", "Survival noise, times", (0.0, 1.0, 2.0)),
         Assumption("cpue_noise", "CPUE error, times", (0.0, 1.0, 2.0)),
     ),
