@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from repro import vpa
 from repro.documents.herring import Parameters
 from repro.documents.herring.assessment import assess
-from repro.documents.herring.known_faults import FIRST_ONSET, LAST_ONSET, simulated_herring
+from repro.documents.herring.simulated import FIRST_ONSET, LAST_ONSET, simulated_stock
 from repro.errors import DataWarning
 from repro.vpa.scan import ChangeScan, change_scan
 from repro.vpa.scan_fits import INPUTS
@@ -28,7 +28,7 @@ HERRING = assess(Parameters()).fit
 
 def scan(fault: str, onset: int, noise: float, errors: str, rng: np.random.Generator) -> ChangeScan:
     shared = 0.0 if errors == ERRORS[0] else noise / 2**0.5
-    stock = simulated_herring(Parameters(), fault, onset, (noise**2 - shared**2) ** 0.5, rng).stock
+    stock = simulated_stock(Parameters(), fault, onset, (noise**2 - shared**2) ** 0.5, rng)
     years, columns = HERRING.residuals.index, HERRING.residuals.columns
     survey = pd.factorize(columns.get_level_values("survey"))[0] * (errors == ERRORS[1])
     effects = rng.lognormal(0, shared, (len(years), survey.max() + 1))[:, survey]

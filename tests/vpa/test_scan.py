@@ -122,6 +122,12 @@ def test_a_change_beyond_the_search_is_named_first(known_stock):
     assert str(scan).startswith("The scan is not to be relied on. The best factor is at the limit")
 
 
+def test_a_scan_too_large_for_memory_is_refused(known_stock, monkeypatch):
+    monkeypatch.setattr("repro.vpa.scan.MOST_RESIDUALS", 1000)
+    with pytest.raises(InputError, match="can try 2 onsets, not 9"):
+        change_scan(known_stock().stock)
+
+
 def test_chunks_do_not_change_the_result(known_stock, monkeypatch):
     known = known_stock(noise=0.2)
     whole = change_scan(known.stock, known.model)

@@ -22,6 +22,7 @@ FEWEST_YEARS = 8  # n years have 2^(n - 1) patterns of sign, which must resolve 
 MARGIN = 5.99  # the 95% point of chi-squared on two degrees of freedom, for the input and the onset
 NOTABLE_FACTOR = 2.0
 RESAMPLES_AT_ONCE = 1000
+MOST_RESIDUALS = 20_000_000  # of all candidates together; a few such arrays must fit in memory
 AT_THE_LIMIT = (
     "The best factor is at the limit of the search, so no single step explains the misfit. Check the "
     "model, above all its plus group and F rules."
@@ -151,6 +152,11 @@ def change_scan(
     check_count("seed", seed, 0)
     base = fit(stock, model)
     years = _checked_onsets(base, onsets)
+    if len(years) > (most := MOST_RESIDUALS // (len(INPUTS) * len(base._problem.log_index))):
+        raise InputError(
+            f"With so many indices a change scan can try {most} onsets, not {len(years)}. Use fewer years, "
+            "or name the onsets."
+        )
     inputs, positions = (
         np.repeat(np.arange(len(INPUTS)), len(years)),
         np.tile(years - stock.years[0], len(INPUTS)),

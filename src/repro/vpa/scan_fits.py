@@ -58,7 +58,7 @@ class Candidates:
     def refit(self, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each candidate's best point and its residuals, by Gauss-Newton steps from the one point `start`."""
         every = np.arange(len(self.input))
-        parts = [self._refit(every[chunk], start) for chunk in self.problem.chunks(len(every))]
+        parts = [self._refit(every[chunk], start) for chunk in self.problem.chunks(len(every), start.size)]
         points, residuals = map(np.concatenate, zip(*parts, strict=True))
         return points, residuals
 

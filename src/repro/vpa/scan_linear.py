@@ -23,7 +23,7 @@ class Linearised:
     by_year: sparse.csr_array  # [year, observation]: sums over the observations of each year
     effects: np.ndarray  # z, [observation, candidate]
     lengths: np.ndarray  # of z before it was scaled: the change of the residuals for each unit of log factor
-    fitted: np.ndarray  # [observation, parameter]: orthonormal axes of what the fit without a change absorbs
+    fitted: sparse.csr_array  # [observation, parameter]: orthonormal axes of what the plain fit absorbs
 
     @classmethod
     def about(cls, candidates: Candidates, point: np.ndarray, count: int) -> Self:
@@ -40,8 +40,9 @@ class Linearised:
         lengths = np.linalg.norm(effects, axis=0)
         lengths[lengths < least] = 0
         # The residuals are already free of the catchabilities, so these axes are square to the others.
-        by_catchability = problem.design.members.toarray().T * np.sqrt(problem.case_weight)[:, None]
-        fitted = np.hstack([axes, _unit(by_catchability, np.linalg.norm(by_catchability, axis=0))])
+        members, weight = problem.design.members, problem.case_weight
+        share = _unit(weight, (members @ weight)[problem.design.group])
+        fitted = sparse.hstack([sparse.csr_array(axes), (members * np.sqrt(share)).T], format="csr")
         year = problem.design.year
         by_year = sparse.csr_array((np.ones(len(year)), (year, np.arange(len(year)))))
         return cls(count, residuals[0], by_year, _unit(effects, lengths), lengths, fitted)
@@ -56,15 +57,14 @@ class Linearised:
 
     def largest_ratios(self, signs: np.ndarray) -> np.ndarray:
         """The best candidate's likelihood ratio with each year's residuals times `signs` [resample, year]."""
-        scores, absorbed = (
-            signs @ (self.by_year @ (self.residuals[:, None] * axes)) for axes in (self.effects, self.fitted)
-        )
+        yearly = self.by_year * self.residuals
+        scores, absorbed = (signs @ (yearly @ axes) for axes in (self.effects, self.fitted))
         squares = self.residuals @ self.residuals - (absorbed**2).sum(axis=1)
         return self.ratio(squares, squares - (scores**2).max(axis=1))
 
     def inflation(self, residuals: np.ndarray) -> float:
         """How many times more the scores vary than with independent errors, given these; at least 1."""
-        shared = ((self.by_year @ (residuals[:, None] * self.effects)) ** 2).sum()
+        shared = (((self.by_year * residuals) @ self.effects) ** 2).sum()
         independent = (self.effects**2).sum() * (residuals @ residuals) / self.count
         return float(max(shared / independent, 1)) if independent else 1.0
 

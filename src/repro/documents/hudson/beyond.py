@@ -13,7 +13,7 @@ from repro.documents.hudson.inputs import hudson_series
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.real_series import BETA_LEVEL
 from repro.documents.hudson.runs import CASES, RunSpec, run_spec
-from repro.exhibits import Figure, Table
+from repro.exhibits import Figure, Table, name_of
 from repro.plots.ricker import plot_plausibility
 from repro.ricker import Plausibility, bearable_mortality, fit_ricker, plausible_alphas
 from repro.ricker.inversion import TRIAL_ALPHAS
@@ -93,6 +93,7 @@ def plausible_by_case(parameters: Parameters) -> Table:
         f"{SERIES_PER_ALPHA:,} or more series at each; an end at either limit is open.",
         values.rename(columns=COLUMNS).rename_axis("Population"),
         digits=DIGITS,
+        made_by=name_of(plausible_alphas),
     )
 
 
@@ -107,6 +108,7 @@ def plausible_by_method(parameters: Parameters) -> Table:
         "Case 2 the matrix methods assume that Case's survival, and so test a different estimate.",
         values.rename_axis("Method"),
         digits=2,
+        made_by=name_of(plausible_alphas),
     )
 
 
@@ -124,12 +126,18 @@ def plausibility_figure(parameters: Parameters) -> Figure:
         }
         sheet.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=3)
 
+    def not_rejected(case: int) -> str:
+        result = plausibility(case, parameters)
+        kept = np.sum(result.p_value[:, B] > 0.05)
+        return f"Case {case} leaves {kept} of {result.alphas.size} alphas plausible."
+
     return Figure(
         "Which true alphas could give the real estimate",
         "A true α is plausible where the real series' estimate by the 5-year lag lies inside the band of "
         "simulated estimates.",
         draw,
-        alt="Two log-log plots of a nearly level band of estimates against true alpha. The horizontal line "
-        "of the real estimate lies inside the band, or at its edge, over the whole range.",
+        alt="Two log-log plots of a band of estimates against true alpha, with the real estimate as a "
+        "horizontal line. " + " ".join(map(not_rejected, (1, 5))),
         size=(7, 3.9),
+        made_by=name_of(plausible_alphas),
     )

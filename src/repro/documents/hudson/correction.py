@@ -111,24 +111,22 @@ def correction_figure(parameters: Parameters, printed: Printed) -> Figure:
 
     return Figure(
         "The correction factor three ways",
-        "SIMCOR's sets scatter widely at low noise, where the correction hardly matters, and close in on the "
-        "integral at the noise that the Runs use.",
+        "SIMCOR's sets scatter widely at low noise, where the correction hardly matters, and close in as the "
+        "noise rises. The printed sets are for an adult survival of 0.43.",
         draw,
-        alt="Ten printed curves fan out at low noise and converge at high noise around a smooth, gently "
-        "falling line.",
+        alt="Ten printed curves fan out at low noise and converge at high noise, beside the smooth, gently "
+        "falling line of the integral.",
     )
 
 
 @cached
-def _reductions(parameters: Parameters) -> pd.Series:
+def _reductions(survival: float, seed: int) -> pd.Series:
     """The fall in mean egg production under an extra mortality, by formula and by simulation."""
-    model = RickerModel(striped_bass(parameters.survival), TEST_ALPHA, survival_sd=TEST_SD)
+    model = RickerModel(striped_bass(survival), TEST_ALPHA, survival_sd=TEST_SD)
 
     def simulated(base: RickerModel) -> float:
         stressed = replace(base, survival_mean=np.log(1 - TEST_MORTALITY))
-        before, after = (
-            simulate(m, seed=(parameters.seed, 1), streams=range(20)).eggs for m in (base, stressed)
-        )
+        before, after = (simulate(m, seed=(seed, 1), streams=range(20)).eggs for m in (base, stressed))
         return float(1 - after.mean() / before.mean())
 
     return pd.Series(
@@ -146,7 +144,7 @@ def equilibrium_reductions(parameters: Parameters) -> Table:
         "What the correction does",
         f"The lasting fall in mean egg production when {TEST_MORTALITY:.0%} more of the young die, at α = "
         f"{TEST_ALPHA:g} and an SD of log survival of {TEST_SD:g}. The settings are ours.",
-        _reductions(parameters).set_axis(labels).to_frame("Reduction"),
+        _reductions(parameters.survival, parameters.seed).set_axis(labels).to_frame("Reduction"),
         digits=".1%",
     )
 
@@ -168,7 +166,7 @@ def correction_claims(parameters: Parameters) -> Table:
     shown, _ = _sets(parameters.survival, parameters.seed, parameters.repeats)
     spawns_once = LifeHistory(fecundity=[1, 0], survival=0, catch_share=[1, 0])
     drift = correction_factor(striped_bass(parameters.survival), LEVELS) * LEVELS**2
-    reduction = _reductions(parameters)
+    reduction = _reductions(parameters.survival, parameters.seed)
     run, fits = shown_run(run_spec(2, 1, parameters))
     plain = fits.without_flow
     declines = "Run 33: the mean and the last CPUE are below the first (1 = yes, 0 = no)"

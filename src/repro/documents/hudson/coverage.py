@@ -20,9 +20,9 @@ ROUNDING = 0.005 * (1 + 1e-9)
 NARROW, WIDE = "Inside 95%", "Inside 99%"
 SHARES = {NARROW: ".1%", WIDE: ".1%"}
 SEVERAL_LEVELS = (
-    "Where several levels of noise meet a target, as in Runs 32 and 38, we take the highest found, which "
-    "agrees with print better than the lowest. In Runs 45 and 60 flow alone often overshoots the yearling "
-    "ratio."
+    "Where several levels of noise meet a target we take the highest found. With the testimony's settings "
+    "that happens in Runs 32 and 38, and agrees with print better than the lowest; and in Runs 45 and 60 "
+    "flow alone often overshoots the yearling ratio."
 )
 POWER_ALPHAS = (1.0, 1.25, 2.5, 5.0, 10.0, 20.0)  # Case 1, less the Run whose noise is ill fixed
 
@@ -174,7 +174,7 @@ def run_38_table(parameters: Parameters, printed: Study) -> Table:
     return Table(
         "Run 38 at other levels of noise",
         "The printed cells inside each envelope, beside the share of repeats that meet the authors' rule for "
-        "the CV. Only the first row gives verdicts.",
+        "the CV. The book's verdicts follow the first row.",
         pd.DataFrame.from_dict(rows, orient="index").drop(columns="Cells").rename_axis("Noise"),
         digits={"σ": 2, "Median CV": 3, "CV within 0.01": ".0%", **SHARES},
     )

@@ -177,7 +177,7 @@ FINDINGS = (
         rule="half or fewer, in Case 5",
         evidence="Text: spectra",
         overturned_by=SHORT | {"alphas": (5,), "target_cv": 0.1},
-        caveat="when the catch is sampled with error",
+        caveat="with noise in both survival and the catch",
     ),
     Finding(
         "shuffled-years-compensate",
@@ -208,5 +208,5 @@ ASSUMPTIONS = (
     Assumption("years", "Years of catch rates", (16, 26, 50, 100)),
     Assumption("target_cv", "CV of catch rates", (0.15, 0.423, 0.7)),
     Assumption("survival", "Adult survival", (0.25, 0.43, 0.7)),
-    Assumption("gamma", "Effect of flow (γ)", (0.0, 0.000036, 0.00015)),
+    Assumption("yearling_ratio", "Range of year classes", (4.0, 10.0, 50.0)),
 )

@@ -95,7 +95,7 @@ def table_d_1(parameters: Parameters) -> Table:
         values["Tables"] = [f"D-{min(span)} to D-{max(span)}" for span in numbers]
     return Table(
         "Table D-1",
-        "The seven Cases. Flow adds a little noise to first-year survival in all of them.",
+        "The seven Cases. In all of them flow acts on first-year survival too.",
         values,
         digits={"Survival": 2},
         marks=[as_input("The design of the study.")],
