@@ -162,9 +162,7 @@ def run_figure(parameters: Parameters) -> Figure:
     def draw(sheet: matplotlib.figure.Figure) -> None:
         from repro.plots.forecast import plot_runs
 
-        ax = sheet.subplots()
-        plot_runs(ax, runs, parameters.confidence)
-        ax.set_xticks(runs.index)
+        plot_runs(sheet.subplots(), runs, parameters.confidence)
 
     return Figure(
         "Forecasts and runs",
@@ -174,5 +172,5 @@ def run_figure(parameters: Parameters) -> Figure:
             f"A forecast, an interval and an observed run for each year from {runs.index[0]} to 1981. "
             f"The interval holds {held_runs(parameters).sum()} of {len(held_runs(parameters))} runs."
         ),
-        size=(7.0, 3.6),
+        size=(5.2, 3.2),
     )

@@ -5,6 +5,7 @@ Every hindcast year is one row of a batch whose later broods are blanked, so no 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -129,9 +130,12 @@ class Estimators:
         # Means of whole percents fall on rounding ties, which must go up on every processor.
         return np.round(mean + 1e-12, 4) if self.as_reported else mean
 
+    @cached_property
+    def _total_curve(self) -> Fit:
+        return self.curve(total_return(self.counts), self.last_complete)
+
     def apportioned(self, age: str) -> Columns:
-        fit = self.curve(total_return(self.counts), self.last_complete)
-        total = fit.predict(self.of_broods(self.counts[ESCAPEMENT], age))
+        total = self._total_curve.predict(self.of_broods(self.counts[ESCAPEMENT], age))
         if not self.as_reported:
             return self._limits(forecast.apportion(total, self.shares(age, self.last_complete)))
         return self._limits(
@@ -154,13 +158,14 @@ class Estimators:
     def _stepwise(self, age: str, fit: Fit, logs: Array, full: Prediction) -> Prediction:
         """Where E adds next to nothing to ln E, the authors' regression leaves it out: ln R = a + b ln E."""
         left_out = partial_f(fit) < F_TO_ENTER
+        if not left_out.any():
+            return full
         log_spawners = np.log(self.counts[ESCAPEMENT])
-        line = forecast.fit_sibling_regression(log_spawners, logs).predict(self.of_broods(log_spawners, age))
-        return replace(
-            full,
-            estimate=np.where(left_out, np.exp(line.estimate), full.estimate),
-            log_variance=np.where(left_out, line.variance, full.log_variance),
-        )
+        latest = np.broadcast_to(self.of_broods(log_spawners, age), left_out.shape)[left_out]
+        line = forecast.fit_sibling_regression(log_spawners, logs[left_out]).predict(latest)
+        estimate, log_variance = full.estimate.copy(), full.log_variance.copy()
+        estimate[left_out], log_variance[left_out] = np.exp(line.estimate), line.variance
+        return replace(full, estimate=estimate, log_variance=log_variance)
 
     def regression(self, age: str) -> Columns:
         siblings = self.counts[SIBLING[age]]
