@@ -26,7 +26,7 @@ _REMARKS = {
 }
 _CURVE_OF_1973 = (
     "For the broods up to 1973 our a is just above 1.265 and rounds to 1.27. The print needs 1.26, which "
-    "makes the four forecasts of that curve about 0.6% lower."
+    "makes the four forecasts of that curve 0.5% to 0.8% lower."
 )
 
 
