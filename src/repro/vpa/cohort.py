@@ -71,7 +71,7 @@ def back_calculate(
     final = _final_survivors(equation, rules, last, log_survivors)
     survivors = np.ones((*catch.shape[:2], len(last)), log_survivors.dtype)
     numbers = np.ones_like(survivors)
-    averaged = np.flatnonzero(rules.oldest_age_mean)
+    averaged = rules.averaged
     shares, starts = rules.oldest_age_mean[averaged], starts_by_year(rules, last)
     latest, earliest, true_ages = len(catch) - 1, last.min(), slice(oldest + 1)
     for year in range(latest, -1, -1):

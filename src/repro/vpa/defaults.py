@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from repro.errors import InputError, warn
-from repro.vpa.stock import Stock, amount_per_fish, foreseeable
+from repro.vpa.stock import Stock, amount_per_fish, lags
 from repro.vpa.tables import span
 
 AGES_IN_A_RULE = 3
@@ -44,19 +44,22 @@ def _rough_fishing(needed: np.ndarray, numbers: np.ndarray) -> np.ndarray:
 
 def first_sightings(stock: Stock, untuned: int | None) -> dict[int, int]:
     """By year of birth, the last year of the shortest run in which a survey has seen the cohort."""
-    first_seen: dict[int, int] = {}
-    first, last, youngest = stock.years[0], stock.years[-1], stock.ages[0]
+    first_year, first_age, sightings = stock.years[0], stock.ages[0], []
     for survey in stock.surveys:
-        index, amount = survey.index, np.asarray(amount_per_fish(stock, survey.measure))
-        rows, columns = np.nonzero(index.notna().to_numpy() & (survey.case_weights.to_numpy() > 0))
-        lags = survey.lag if survey.lag >= 0 else -1 * foreseeable(survey, stock)[rows, columns]
-        years, ages = index.index.to_numpy()[rows], index.columns.to_numpy()[columns]
-        for year, known, column in zip(years.tolist(), (years + lags).tolist(), ages.tolist(), strict=True):
-            for age in survey.ages or {column} - {untuned}:
-                if survey.ages and not amount[min(year, last) - first][age - youngest]:
-                    continue
-                first_seen[year - age] = min(known, first_seen.get(year - age, known))
-    return first_seen
+        index = survey.index
+        rows, columns = np.nonzero(~np.isnan(index.to_numpy()) & (survey.case_weights.to_numpy() > 0))
+        years = index.index.to_numpy()[rows, None]
+        known = years + lags(survey, stock)[rows, columns, None]
+        if survey.ages:
+            ages, amount = np.array([survey.ages]), np.asarray(amount_per_fish(stock, survey.measure))
+            counts = amount[np.minimum(years - first_year, len(amount) - 1), ages - first_age] > 0
+        else:
+            ages = index.columns.to_numpy()[columns, None]
+            counts = ages != untuned
+        sightings.append([each[counts] for each in np.broadcast_arrays(years - ages, known)])
+    born, known = np.concatenate(sightings, axis=1)
+    latest_first = np.argsort(-known)  # so that the earliest is the one that a dict keeps
+    return dict(zip(born[latest_first].tolist(), known[latest_first].tolist(), strict=True))
 
 
 def seen_ages(

@@ -1,6 +1,7 @@
 """Where each survey observation lies among the cohorts, and the amount of fish that it is proportional to."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import sparse
 from repro.vpa.cohort import by_run
 from repro.vpa.equations import log
 from repro.vpa.reverse import Partials
-from repro.vpa.stock import Stock, Survey, amount_per_fish, foreseeable
+from repro.vpa.stock import Stock, Survey, amount_per_fish, lags
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Design:
     ahead: bool  # some survey runs a year ahead of the catches
     plus_group: bool
 
+    @cached_property
+    def transposed(self) -> tuple[sparse.csc_array, sparse.csc_array]:
+        """`on_numbers` and `on_survivors`, kept because SciPy checks a matrix each time that it makes one."""
+        return self.on_numbers.T, self.on_survivors.T
+
 
 class Available(NamedTuple):
     log: np.ndarray  # [observation, run]
@@ -50,7 +56,7 @@ def as_design(stock: Stock) -> Design:
         rows, columns = np.nonzero(~np.isnan(survey.index.to_numpy()))
         years, ages = survey.index.index.to_numpy()[rows], survey.index.columns.to_numpy()[columns]
         period = np.searchsorted(survey.breaks, years, side="right")
-        lag = survey.lag if survey.lag >= 0 else -1 * foreseeable(survey, stock)[rows, columns]
+        lag = lags(survey, stock)[rows, columns]
         years, ages = years - first_year, ages - first_age
         observations.append(np.broadcast_arrays(number, period, ages, years, years + lag))
         term_ages = np.array([survey.ages]) - first_age if survey.ages else ages[:, None]
@@ -145,8 +151,7 @@ def partials_of(
         by_sums = by_available[design.aggregated] * np.exp(-available.log[design.aggregated])
         by_terms[design.summed] = by_summed = times(design.amounts.T, by_sums) * available.slopes
         by_mortality = times(design.on_mortality.T, by_summed).reshape(shape)
-    by_n = times(design.on_numbers.T, by_terms).reshape(shape)
-    by_s = times(design.on_survivors.T, by_terms).reshape(shape)
+    by_n, by_s = (times(matrix, by_terms).reshape(shape) for matrix in design.transposed)
     if design.ahead:
         runs = np.arange(len(last))
         now, then = (last, slice(None), runs), (last + 1, slice(None), runs)

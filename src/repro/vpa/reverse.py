@@ -79,8 +79,7 @@ class _Sweep:
         self.kept = 1 - self.k
         oldest, ruled = rules.oldest, rules.oldest_is_ruled[:, None]
         per_oldest = ruled / np.where(ruled, self.k[:, oldest], 1)
-        averaged = np.flatnonzero(rules.oldest_age_mean)
-        self.sources = slice(averaged[0], averaged[-1] + 1)
+        self.sources = rules.averaged
         shares = rules.oldest_age_mean[self.sources, None]
         self.oldest_by_sources = self.k[:, self.sources] * shares * per_oldest[:, None]
 

@@ -50,6 +50,12 @@ class Rules:
     oldest_is_ruled: np.ndarray  # [year]
     detours: dict[int, Detours] = field(default_factory=dict)  # by last year; only where there are any
 
+    @property
+    def averaged(self) -> slice:
+        """The ages from the first to the last in `oldest_age_mean`."""
+        ages = np.flatnonzero(self.oldest_age_mean)
+        return slice(ages[0], ages[-1] + 1)
+
 
 def as_rules(stock: Stock, model: Model, last_years: list[int]) -> Rules:
     """The rules of a completed `model`, for runs that end in each of `last_years`."""

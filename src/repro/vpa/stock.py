@@ -219,7 +219,7 @@ def amount_per_fish(stock: Stock, measure: str) -> np.ndarray | None:
     return None if stock.maturity is None else stock.weight.to_numpy() * stock.maturity.to_numpy()
 
 
-def foreseeable(survey: Survey, stock: Stock) -> np.ndarray:
+def _foreseeable(survey: Survey, stock: Stock) -> np.ndarray:
     """Which of a survey's values the year before can predict: not an F, and none that counts new recruits."""
     youngest, index = stock.ages[0], survey.index
     if not survey.ages:
@@ -228,6 +228,11 @@ def foreseeable(survey: Survey, stock: Stock) -> np.ndarray:
     assert amount is not None
     rows = np.clip(index.index.to_numpy() - stock.years[0], 0, len(amount) - 1)
     return ((survey.ages[0] != youngest) | (amount[rows, :1] == 0)) & (survey.measure != "fbar")
+
+
+def lags(survey: Survey, stock: Stock) -> np.ndarray:
+    """For each of a survey's values, how many years after its own a run must reach to use it."""
+    return np.full(survey.index.shape, survey.lag) if survey.lag >= 0 else -1 * _foreseeable(survey, stock)
 
 
 def _set_fields(frozen: object, **fields: object) -> None:
@@ -282,7 +287,7 @@ def _predictable_part(survey: Survey, stock: Stock) -> pd.DataFrame:
     years = index.index.to_numpy()[:, None]
     reasons = {
         f"of {last + 1}, which the survivors of {last} cannot predict": (years > last)
-        & ~foreseeable(survey, stock),
+        & ~_foreseeable(survey, stock),
         f"that its lag of {survey.lag} puts after {last}": years + survey.lag > last,
     }
     if survey.measure == "fbar":
