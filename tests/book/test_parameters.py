@@ -54,7 +54,8 @@ CHANGED = {
         "recovery_standard": 0.01,
     },
 }
-NEEDS = {key: {"panel_file": PANEL} for key in ("impacted_region", "yearly_from", "step_from")}
+OWN_PANEL = {"panel_file": PANEL, "yearly_from": 2000, "step_from": 2000}
+NEEDS = dict.fromkeys(("impacted_region", "yearly_from", "step_from"), OWN_PANEL)
 # To save computing all that comes before the one exhibit that a parameter moves.
 LOOK_FIRST = {
     "The print against our repeats": ("hudson", "repeats"),
