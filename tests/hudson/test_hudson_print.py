@@ -11,7 +11,7 @@ from repro.documents import hudson
 from repro.documents.hudson.correction import LEVELS, corcal, simcor
 from repro.documents.hudson.coverage import NARROW, WIDE, WRONG_MODELS
 from repro.documents.hudson.errata import mse_fits
-from repro.documents.hudson.runs import run_specs
+from repro.documents.hudson.runs import CASES, run_specs
 from repro.documents.hudson.summary import STATISTICS
 from repro.ricker import correction_factor, fit_ricker, matrix_methods, striped_bass
 
@@ -46,6 +46,30 @@ def test_table_2():
     assert verdicts["exact"] + verdicts["close"] == 83
 
 
+def test_a_draw_is_counted_once():
+    whole, without_negative_betas = (
+        {(cell.row, cell.column): cell for cell in cells(table)}
+        for table in (hudson.table_4(DEFAULTS), hudson.table_5(DEFAULTS))
+    )
+    scored = ("consistent", "unexplained")
+    assert {column for (_, column), cell in whole.items() if cell.counted_as in scored} == {
+        "Mean",
+        "SD",
+        "Minimum",
+        "Median",
+        "Maximum",
+    }
+    assert whole["B", "Maximum"].printed == without_negative_betas["B", "Maximum"].printed
+    assert without_negative_betas["B", "Maximum"].counted_as not in scored
+    assert without_negative_betas["X", "Mean"].counted_as in scored
+
+
+def test_the_consequences_give_their_size():
+    flow, tally = (sentence(PRINTED) for sentence in hudson.DOCUMENT.consequences.values())
+    assert "0.002," in flow and "0.125." in flow
+    assert "X with 8 in the text, but by Q, X, Y with 7" in tally
+
+
 def test_the_tolerance_excuses_no_count():
     tables = hudson.series_claims(), hudson.cycle_claims(DEFAULTS)
     assert [cell.printed for table in tables for cell in cells(table) if cell.verdict == "close"] == [
@@ -55,7 +79,12 @@ def test_the_tolerance_excuses_no_count():
 
 def test_appendix_d_lies_in_the_envelopes(study):
     total = hudson.coverage_table(DEFAULTS, study).values.loc["All"]
-    assert total["Cells"] == 10_131
+    counted = [
+        cell for case in CASES for table in hudson.case_tables(case, DEFAULTS) for cell in cells(table)
+    ]
+    # The coverage counts the cells that the scoreboard does, less an erratum among the biases.
+    on_the_board = ("consistent", "unexplained", "scan, rounding or notation")
+    assert total["Cells"] == sum(cell.counted_as in on_the_board for cell in counted) - 1 == 5890
     assert total[WIDE] >= 0.98
     assert 0.93 <= total[NARROW] <= 0.97
 

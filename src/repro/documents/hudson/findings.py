@@ -25,7 +25,7 @@ LONG_LIVED_IN_A_WILD_RIVER = {"survival": 0.75, "high_survival": 0.75, "gamma": 
 
 
 def _if_the_stock_lasts(test: Test) -> Test:
-    """A legal setting can make a simulated population die out or explode, which tests nothing."""
+    """A simulated population that dies out or explodes tests nothing."""
 
     def guarded(parameters: Parameters) -> Outcome:
         try:
@@ -118,7 +118,7 @@ FINDINGS = (
     ),
     Finding(
         "any-alpha-gives-the-estimate",
-        "Every true α up to 20 gives estimates on both sides of the real series' by the 5-year lag.",
+        "Each true α tried, up to 20, gives estimates on both sides of the real series' by the 5-year lag.",
         "document",
         _if_the_stock_lasts(partial(_conclusion, conclusions.BOTH_SIDES)),
         reading="That is so for {:.0%} of the true α that were run",

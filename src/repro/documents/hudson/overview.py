@@ -31,7 +31,7 @@ def stopped_clock(parameters: Parameters) -> Figure:
         axes.plot(span, span, ":", color=BLACK, label="Estimate = truth")
         for case in CASES:
             runs = study.cases == case
-            label = "Mean in each Case" if case == 1 else None
+            label = "Mean in 7 simulated Cases" if case == 1 else None
             axes.plot(study.alphas[runs], study.column("Mean")[runs, B], ".-", color=OURS, lw=1, label=label)
         axes.axhline(real_estimate(), color=PRINT, ls="--", lw=1, label=f"Real series: {real_estimate():.2f}")
         axes.set(xlabel="True α", ylabel="α estimated by the 5-year lag")
