@@ -127,3 +127,15 @@ def test_with_an_m_of_0_6_it_outranks_catch():  # as the chapter says
 def test_the_peels_errors_add_up_to_rho(assessment, definition):
     total = peel_errors(assessment.retro, definition).sum()
     assert total == pytest.approx(assessment.retro.rho("ssb", definition=definition))
+
+
+def test_each_best_change_made_in_the_data_gives_the_scans_likelihood_ratio(assessment):
+    table = herring.DOCUMENT.fetch("The best change in each input")[0].values
+    for scheme, (_, row) in zip(vpa.SCHEMES[:3], table.iterrows(), strict=True):
+        multipliers = 0 * assessment.influence[scheme, "ssb"].unit + 1
+        multipliers.loc[int(row["From"]) :] *= row["Factor"]
+        refit = vpa.fit(vpa.perturb(assessment.stock, scheme, multipliers), assessment.fit.model)
+        ratio = refit.observations * np.log(assessment.fit.sum_of_squares / refit.sum_of_squares)
+        assert [ratio, refit.summary["ssb"].iloc[-1]] == pytest.approx(
+            row[["Likelihood ratio", "SSB 2005"]].tolist(), rel=1e-5
+        )

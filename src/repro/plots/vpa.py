@@ -55,7 +55,7 @@ def fixed_grid(
     columns: int = 1,
     *,
     left: float = 0.7,
-    right: float = 0.12,
+    right: float = 0.2,
     top: float = 0.28,
     gap: float = 0.32,
     heights: Sequence[float] | None = None,
@@ -213,7 +213,7 @@ def plot_retrospective_by_age(
     """A fan of runs for the numbers at each age, in two columns. Allow 1.4 inches of height for each row."""
     ages = retro.stock.ages
     rows = math.ceil(len(ages) / 2)
-    panels = fixed_grid(sheet, rows, 2, left=0.9, right=0.8)
+    panels = fixed_grid(sheet, rows, 2, left=1.0, right=0.8)
     if len(ages) % 2:
         panels.pop().remove()
     for axes, age in zip(panels, ages, strict=True):

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from repro.documents.herring import design, known_faults, output, recovery_tables, steps, text
+from repro.documents.herring import design, known_faults, output, recovery_tables, scan, steps, text
 from repro.documents.herring.errata import CHECKS, wording_claims
 from repro.documents.herring.figures import FIGURES, figure
 from repro.documents.herring.findings import ASSUMPTIONS, FINDINGS
@@ -37,6 +37,9 @@ OWN_EXHIBITS: dict[str, Maker] = {
     "A control": known_faults.control_table,
     "Directions under known faults": known_faults.control_figure,
     "Faults seen by perfect surveys": known_faults.perfect_table,
+    "The change scan": scan.scan_figure,
+    "The best change in each input": scan.best_changes_table,
+    "Later assessments": scan.hindsight_table,
     "What hangs on the floor": steps.floor_table,
     "The stock after each repair": steps.repair_table,
     "Four repairs": repaired_stocks,

@@ -14,6 +14,7 @@ from repro.documents.herring.assessment import (
     turning_year,
 )
 from repro.documents.herring.parameters import Parameters
+from repro.documents.herring.scan import scanned
 from repro.exhibits import UNTESTED, Assumption, Finding, Outcome
 
 MATERIAL_BIAS = 0.2
@@ -102,6 +103,11 @@ def _date_misses(parameters: Parameters) -> Outcome:
     turns = stocks.groupby("onset")["turn"].mean()
     shift = turns[simulated.LAST_ONSET] - turns[simulated.FIRST_ONSET]
     return Outcome(shift, shift < (simulated.LAST_ONSET - simulated.FIRST_ONSET) / 2)
+
+
+def _scan_agrees(parameters: Parameters) -> Outcome:
+    scan = scanned(parameters)
+    return UNTESTED if scan.trouble else Outcome(scan.onset, scan.detected and abs(scan.onset - 1995) <= 2)
 
 
 FINDINGS = (
@@ -216,11 +222,25 @@ FINDINGS = (
         overturned_by={"first_peel_year": 2000, "last_year_ratio": 0.25},
         caveat=_SIMULATED,
     ),
+    Finding(
+        "scan-agrees",
+        "A test of fit that uses no peels also finds a change around 1995.",
+        "ours",
+        _scan_agrees,
+        reading="The change that fits best begins in {:.0f}",
+        rule="within 2 years of 1995, and p at most 0.05",
+        evidence="The change scan",
+        overturned_by={
+            "first_peel_year": 2003,
+            "us_fall_breaks": [1985, 1995],
+            "us_spring_breaks": [1985, 1995],
+        },
+        caveat="trying only single, lasting steps",
+    ),
 )
 
 ASSUMPTIONS = (
     Assumption("multiplier_floor", "Our multiplier floor", (0.001, 0.01, 0.1, 0.5)),
-    Assumption("natural_mortality", "Natural mortality", (0.1, 0.2, 0.6)),
+    Assumption("natural_mortality", "Natural mortality", (0.2, 0.4, 0.6)),
     Assumption("first_peel_year", "Shortest peel's last year", (1995, 1999, 2002)),
-    Assumption("last_year_ratio", "Last-year F ratio", (0.5, 1.0, 2.0)),
 )

@@ -55,8 +55,8 @@ def herring_stock(
     )
 
 
-def peeled(setting: Setting, stock: vpa.Stock) -> vpa.Retrospective:
-    model = replace(
+def herring_model(setting: Setting) -> vpa.Model:
+    return replace(
         design.MODEL,
         fixed_numbers={1: setting.fixed_recruits},
         last_year_from=setting.last_year_from,
@@ -65,8 +65,13 @@ def peeled(setting: Setting, stock: vpa.Stock) -> vpa.Retrospective:
         oldest_age_ratio=setting.oldest_age_ratio,
         fbar_ages=setting.fbar_ages,
     )
+
+
+def peeled(setting: Setting, stock: vpa.Stock) -> vpa.Retrospective:
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # callers read `trouble`
-        return vpa.retrospective(stock, model, peels=design.LAST_YEAR - setting.first_peel_year)
+        return vpa.retrospective(
+            stock, herring_model(setting), peels=design.LAST_YEAR - setting.first_peel_year
+        )
 
 
 @functools.lru_cache(maxsize=16)

@@ -200,7 +200,7 @@ def survey_retrospective(assessment: Assessment, number: int, name: str) -> Figu
         return left_out(number, name)
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = plots.fixed_grid(sheet, right=0.8)
+        (axes,) = plots.fixed_grid(sheet, right=0.95)
         plots.plot_survey_fit(axes, assessment.retro, name)
         plots.key_to_runs(sheet, axes, len(assessment.retro.fits))
 
