@@ -114,6 +114,7 @@ def test_in_an_index_the_codes_decide_whatever_the_order_or_the_names(folder):
 
 def test_names_tell_apart_listed_files_that_share_a_code(folder):
     files = FILES | {"mo.dat": FILES["mo.dat"].replace("1 6", "1 5")}
+    files["sw.dat"] = FILES["sw.dat"].replace("1 4", "1 1")
     assert_is_the_stock(read_assessment(indexed(folder, files, files)))
     files = FILES | {"a.dat": FILES["cn.dat"], "b.dat": FILES["cn.dat"]}
     with pytest.raises(InputError, match=r"a\.dat, b\.dat all have the code 25"):

@@ -157,7 +157,12 @@ def _by_code(place: Path, files: list[Path]) -> dict[str, Path]:
             )
     if "catch" in parts and codes[parts["catch"]] != 2:
         parts.pop("discards", None)
-    return _by_name(place, uncoded) | parts
+    parts = _by_name(place, uncoded) | parts
+    miscoded = [file for file in files if codes[file] in OTHER_CODES and _part_named(file) not in parts]
+    for part, file in _by_name(place, miscoded).items():
+        parts[part] = file
+        warn(f"{file}: took it as the {_words(part)} for its name, as no file has the code for that.")
+    return parts
 
 
 def _refuse_absent(index: Path, absent: list[str], parts: dict[str, Path]) -> None:

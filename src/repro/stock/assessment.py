@@ -114,7 +114,7 @@ class VpaAnalysis(Analysis):
             "slope_percent": None if self.influence is None else self.influence.slopes.to_dict(),
         }
         if scan := self.change:
-            keys = ("input", "onset", "factor", "p", "detected", "too_noisy")
+            keys = ("input", "onset", "factor", "p", "detected", "too_noisy", "trouble")
             found["change"] = {key: getattr(scan, key) for key in keys} | {
                 "rivals": scan.rivals.to_dict("records")
             }
