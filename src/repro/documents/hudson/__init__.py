@@ -25,7 +25,8 @@ from repro.documents.hudson.proxy import (
 )
 from repro.documents.hudson.real_series import figure_7, figure_8, method_key, series_claims, table_7
 from repro.documents.hudson.recovery import printed_study
-from repro.documents.hudson.spectral import replicate_figures, spectral_claims, spectral_figures, table_b_1
+from repro.documents.hudson.replicates import replicate_figures
+from repro.documents.hudson.spectral import spectral_claims, spectral_figures, table_b_1
 from repro.documents.hudson.tables import case_tables, table_d_1
 
 __all__ = [

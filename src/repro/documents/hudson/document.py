@@ -12,6 +12,7 @@ from repro.documents.hudson import (
     overview,
     proxy,
     real_series,
+    replicates,
     spectral,
     tables,
 )
@@ -45,8 +46,8 @@ EXHIBITS: dict[str, Maker] = {
     "Table B-1": spectral.table_b_1,
     "Text: spectra": spectral.spectral_claims,
     **{f"Figure B-{number}": partial(spectral.spectral_figure, number) for number in spectral.FIGURES},
-    "Figures C-1 to C-6": partial(spectral.replicate_figures, alpha=1.25),
-    "Figures C-7 to C-12": partial(spectral.replicate_figures, alpha=20),
+    "Figures C-1 to C-6": partial(replicates.replicate_figures, alpha=1.25),
+    "Figures C-7 to C-12": partial(replicates.replicate_figures, alpha=20),
     "Table D-1": tables.table_d_1,
     **{f"Tables of Case {case}": partial(tables.case_tables, case) for case in CASES},
     "Text: tally": conclusions.tally_claims,

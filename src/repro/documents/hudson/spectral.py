@@ -1,4 +1,4 @@
-"""Appendices B and C: what the series look like, and whether they cycle."""
+"""Appendix B: do the series cycle?"""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ import pandas as pd
 
 from repro.cache import cached
 from repro.documents.hudson.inputs import hudson_series, in_hudson_thousands
-from repro.documents.hudson.panels import finish_panel, panel_grid, sheet_size
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import claim_envelopes, repeated_runs
 from repro.documents.hudson.runs import RunSpec, run_spec, shown_run
@@ -35,7 +34,6 @@ SAMPLES = (
     (1, 30.0, (74,)),
     (1, 30.0, (111, 112, 113)),
 )
-PER_SHEET = 20
 HALF_PERIOD = "Generation time, as half of it"
 RESIDUAL = "Residual CPUE (thousands)"
 
@@ -154,14 +152,14 @@ def spectral_figure(number: int, parameters: Parameters) -> Figure:
     """One of Figures B-1 to B-36."""
     place, plot = FIGURES[number]
     sample = samples(parameters)[place]
-    verdict = "cycles" if sample.spectra.departure() > sample.spectra.limit() else "passes for white noise"
+    verdict = "fails" if sample.spectra.departure() > sample.spectra.limit() else "passes"
     order = f", of order {sample.years.size // 3}" if plot is _maximum_entropy else ""
     return Figure(
         f"Figure B-{number}",
         f"{sample.name}: {PLOTS[plot]}{order}.",
         partial(_draw, plot, sample),
-        alt=f"A plot of the {PLOTS[plot]}. The series {verdict}, and its strongest period is "
-        f"{sample.period:.1f} years.",
+        alt=f"A plot of the {PLOTS[plot]}. The series {verdict} the test for white noise, and its strongest "
+        f"period is {sample.period:.1f} years.",
         size=(6.4, 2.6),
         made_by=name_of(Spectra),
     )
@@ -226,31 +224,3 @@ def spectral_claims(parameters: Parameters) -> Table:
         marks=[uncounted("Half of the period above.", rows=[HALF_PERIOD])],
         notes=["The authors tested a few replicates; we test them all, and the percentages are our reading."],
     )
-
-
-def _draw_replicates(spec: RunSpec, replicates: range, sheet: Sheet) -> None:
-    cpue = in_hudson_thousands(shown_run(spec)[0].cpue)
-    grid = panel_grid(sheet, len(replicates), "Year", "CPUE (thousands)", columns=5)
-    for axes, replicate in zip(grid, replicates, strict=True):
-        plot_series(axes, np.arange(1, spec.years + 1), cpue[replicate])
-        finish_panel(axes, f"Replicate {replicate + 1}")
-        # Two ticks a side: with 240 panels, ticks are most of the drawing time.
-        axes.set_xticks([1, spec.years])
-        axes.set_yticks([0, top := float(f"{cpue[replicate].max():.2g}")], ["0", f"{top:g}"])
-
-
-def replicate_figures(parameters: Parameters, alpha: float) -> Iterator[Figure]:
-    """Figures C-1 to C-6 (alpha 1.25) or C-7 to C-12 (alpha 20): up to 120 replicates of Case 5."""
-    spec = run_spec(5, alpha, parameters)
-    count = min(spec.replicates, 6 * PER_SHEET)
-    for number, first in enumerate(range(0, count, PER_SHEET), start={1.25: 1, 20: 7}[alpha]):
-        replicates = range(first, min(first + PER_SHEET, count))
-        yield Figure(
-            f"Figure C-{number}",
-            f"{spec.description}: the CPUE of Replicates {first + 1}-{replicates[-1] + 1}, each on its own "
-            "scale.",
-            partial(_draw_replicates, spec, replicates),
-            alt=f"{len(replicates)} small, jagged time series of simulated CPUE, each {spec.years} years "
-            "long.",
-            size=sheet_size(len(replicates), columns=5, panel_height=1.1),
-        )
