@@ -108,6 +108,8 @@ def linear_value(coefficients: Array, *columns: Number) -> tuple[Array, Array]:
 def inverse_cross_product(design: Array) -> tuple[Array, Array]:
     """(X′X)⁻¹ and (X′X)⁻¹X′, by the SVD of scaled columns, since counts and logarithms differ by 10⁶."""
     scale = np.linalg.norm(design, axis=-2, keepdims=True)
+    if design.shape[-1] == 1 and (scale > 0).all():  # the ratios, which need no decomposition
+        return scale**-2, (design / scale**2).swapaxes(-1, -2)
     left, singular, right = np.linalg.svd(design / np.where(scale > 0, scale, 1.0), full_matrices=False)
     if (singular[..., -1] <= 1e-10 * singular[..., 0]).any():
         raise InputError("The predictors do not vary enough among the broods to fit a slope.")

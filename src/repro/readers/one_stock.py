@@ -15,7 +15,7 @@ MOST_LISTED = 40
 def keep_one_stock(table: RawTable, key: int, column: int | None, stock: str | None) -> None:
     """Keep the rows of `stock` that have a year in the `key` column. A blank name repeats the one above."""
     table.drop_notes(key)
-    if column is not None:
+    if column is not None and table.has_values(column):
         _choose(table, key, column, stock)
     elif stock is not None:
         raise InputError(
