@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from repro.errors import unknown_name
+from repro.plots.panels import fixed_grid, log_scale, share_years, year_ticks
 from repro.plots.style import BLACK, BLUE, GREY, VERMILION, standing_for
 from repro.vpa import Fit, Influence, Retrospective, Stock, Survey
 from repro.vpa.perturbation import BY_AGE
@@ -43,52 +44,6 @@ def quantity_label(retro: Retrospective, quantity: str) -> str:
 def _title(axes: Axes, text: str) -> None:
     # A dollar sign in a survey's name is no formula. A set height saves a pass of the layout.
     axes.set_title(text, loc="left", y=1.0, parse_math=False)
-
-
-def _year_ticks(axes: Axes, most: int = 8) -> None:
-    axes.locator_params("x", nbins=most, integer=True, steps=[1, 2, 5, 10])
-
-
-def fixed_grid(
-    sheet: Figure,
-    rows: int = 1,
-    columns: int = 1,
-    *,
-    left: float = 0.7,
-    right: float = 0.2,
-    top: float = 0.28,
-    gap: float = 0.32,
-    heights: Sequence[float] | None = None,
-) -> list[Axes]:
-    """Panels column by column, with margins in inches. An automatic layout would double the time to draw."""
-    (width, height), bottom, between = sheet.get_size_inches(), 0.48, 0.6
-    sheet.set_layout_engine("none")
-    grid = sheet.add_gridspec(
-        rows,
-        columns,
-        left=left / width,
-        right=1 - right / width,
-        top=1 - top / height,
-        bottom=bottom / height,
-        hspace=gap * rows / (height - top - bottom - gap * (rows - 1)),
-        wspace=between * columns / (width - left - right - between * (columns - 1)),
-        height_ratios=heights,
-    )
-    panels = [sheet.add_subplot(grid[row, column]) for column in range(columns) for row in range(rows)]
-    for axes in panels:
-        axes.xaxis.set_label_coords(0.5, -0.27 / height / axes.get_position().height)
-        axes.yaxis.set_label_coords(-(left - 0.2) / width / axes.get_position().width, 0.5)
-    return panels
-
-
-def _share_years(panels: Sequence[Axes], most: int = 8) -> None:
-    """One span of years for a column of panels, labelled under the last."""
-    ends = [axes.get_xlim() for axes in panels]
-    for axes in panels:
-        axes.set_xlim(np.min(ends), np.max(ends))
-        axes.tick_params(labelbottom=axes is panels[-1])
-        _year_ticks(axes, most)
-    panels[-1].set_xlabel("Year")
 
 
 def first_telling_year(*directions: pd.DataFrame) -> int:
@@ -134,20 +89,6 @@ def key_to_runs(sheet: Figure, axes: Axes, runs: int) -> None:
         handlelength=1.4,
         labelspacing=0.3,
     )
-
-
-def log_scale(axes: Axes, low: float, high: float, most: int = 6) -> None:
-    """A logarithmic y axis with a few round numbers on it."""
-    powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for steps in ([1, 2, 5], [1, 3], [1]):
-        ticks = [tick for tick in np.outer(powers, steps).ravel() if low <= tick <= high]
-        if len(ticks) <= most:
-            break
-    ticks = ticks[:: math.ceil(len(ticks) / most) or 1]
-    axes.set_yscale("log", subs=[])
-    axes.minorticks_off()
-    axes.set_yticks(ticks, [f"{tick:,.10g}" for tick in ticks])
-    axes.set_ylim(low, high)
 
 
 def _fan_of(
@@ -197,7 +138,7 @@ def plot_retrospective(
         unit = {"fbar": "per year", **(units or {})}.get(quantity)
         label = quantity_label(retro, quantity) + (f"\n({unit})" if unit else "")
         axes.set_ylabel(label, parse_math=False, va="center")
-    _share_years(panels)
+    share_years(panels)
     key_to_runs(sheet, panels[0], len(retro.fits))
 
 
@@ -219,8 +160,8 @@ def plot_retrospective_by_age(
     for axes, age in zip(panels, ages, strict=True):
         _fan_of(axes, retro, age, since, log_scale_of, 2.5, 3)
         _title(axes, f"Age {age}: {_rho_text(retro, age, definition)}")
-    _share_years(panels[:rows], 3)
-    _share_years(panels[rows:], 3)
+    share_years(panels[:rows], 3)
+    share_years(panels[rows:], 3)
     sheet.supylabel("Numbers on 1 January" + (f" ({unit})" if unit else ""), parse_math=False)
     key_to_runs(sheet, panels[0], len(retro.fits))
 
@@ -255,7 +196,7 @@ def plot_bubbles(
         standing_for(values[chosen], bubbles)
     axes.set_yticks(table.columns[:: -math.ceil(table.shape[1] / 5)][::-1])
     axes.set(ylim=(table.columns[0] - 0.8, table.columns[-1] + 0.8), ylabel="Age")
-    _year_ticks(axes)
+    year_ticks(axes)
     if key is None:
         return
     top = float(f"{largest:.1g}")
@@ -292,7 +233,7 @@ def _bubble_panels(
         for year in survey.breaks if survey else ():
             if table.first_valid_index() < year <= table.last_valid_index():
                 axes.axvline(year - 0.5, color=GREY, linewidth=0.7, linestyle=":")
-    _share_years(grid)
+    share_years(grid)
     return grid
 
 
@@ -352,7 +293,7 @@ def plot_multipliers(axes: Axes, multipliers: pd.DataFrame, title: str = "") -> 
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set(xlabel="Year", ylabel="Change (%)")
     _title(axes, title)
-    _year_ticks(axes)
+    year_ticks(axes)
 
 
 def plot_survey_fit(axes: Axes, result: Fit | Retrospective, survey: str) -> None:
@@ -372,7 +313,7 @@ def plot_survey_fit(axes: Axes, result: Fit | Retrospective, survey: str) -> Non
     axes.set(xlabel="Year", ylabel="Index, all ages" if index.shape[1] > 1 else "Index", ylim=(0, None))
     axes.yaxis.set_major_formatter("{x:g}")  # a common factor would be printed over the title
     _title(axes, survey)
-    _year_ticks(axes, 6)
+    year_ticks(axes, 6)
 
 
 def plot_stock(sheet: Figure, fit: Fit) -> None:
@@ -386,5 +327,5 @@ def plot_stock(sheet: Figure, fit: Fit) -> None:
     for axes, (column, label) in zip(panels, labels.items(), strict=True):
         axes.plot(summary.index, summary[column].to_numpy(), color=BLUE)
         axes.set(ylabel=label, ylim=(0, None))
-    _year_ticks(panels[-1])
+    year_ticks(panels[-1])
     panels[-1].set_xlabel("Year")

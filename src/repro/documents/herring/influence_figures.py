@@ -7,6 +7,7 @@ from repro.documents.herring.parameters import Parameters
 from repro.documents.herring.stock_figures import Sheet, left_out, surveys_among
 from repro.exhibits import Figure, name_of
 from repro.plots import vpa as plots
+from repro.plots.panels import fixed_grid
 from repro.plots.style import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION
 
 INPUTS = {
@@ -102,7 +103,7 @@ def retrospective_by_age(assessment: Assessment, number: int, scheme: str | None
 
 
 def _larval_direction(sheet: Sheet, assessment: Assessment, scheme: str, survey: str) -> None:
-    (axes,) = plots.fixed_grid(sheet, left=0.8, right=1.9)
+    (axes,) = fixed_grid(sheet, left=0.8, right=1.9)
     looks = zip(QUANTITY_NAMES.items(), (BLUE, VERMILION, BLACK), "s^o", strict=True)
     for (quantity, name), colour, marker in looks:
         unit = assessment.influence[scheme, quantity].unit[survey].dropna().iloc[:, 0]
@@ -165,7 +166,7 @@ def multiplier_spikes(assessment: Assessment, number: int, scheme: str, survey: 
         f"Figure {number}",
         f"What has changed{f' in the {survey} survey' if survey else ''} {_after(assessment, scheme)}."
         + " Within a year, age rises to the right." * (table.shape[1] > 1),
-        lambda sheet: plots.plot_multipliers(plots.fixed_grid(sheet)[0], table, title),
+        lambda sheet: plots.plot_multipliers(fixed_grid(sheet)[0], table, title),
         alt="Spikes above and below zero by year, each the change in one input in percent.",
         size=(7, 2.6 if table.shape[1] > 1 else 2.0),
         notes=notes,
@@ -175,7 +176,7 @@ def multiplier_spikes(assessment: Assessment, number: int, scheme: str, survey: 
 
 def total_catch(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        (axes,), perturbed = plots.fixed_grid(sheet, top=0.1), assessment.perturbed("catch").retro.stock
+        (axes,), perturbed = fixed_grid(sheet, top=0.1), assessment.perturbed("catch").retro.stock
         axes.plot(assessment.stock.catch.sum(axis=1), color=BLACK, label="Reported")
         axes.plot(perturbed.catch.sum(axis=1), "--", color=BLUE, label="Perturbed")
         axes.set(xlabel="Year", ylabel="Catch (millions)", ylim=(0, None))
@@ -192,7 +193,7 @@ def total_catch(assessment: Assessment, number: int) -> Figure:
 
 def corrected_stocks(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        panels = plots.fixed_grid(sheet, 2, left=0.8, top=0.4)
+        panels = fixed_grid(sheet, 2, left=0.8, top=0.4)
         labels = {"recruits": "Recruits at age 1 (millions)", "ssb": "Spawning biomass (thousand t)"}
         for axes, (column, label) in zip(panels, labels.items(), strict=True):
             for (scheme, name), (marker, colour) in zip(SCHEME_NAMES.items(), LOOKS, strict=True):
@@ -219,7 +220,7 @@ def spawner_fan(parameters: Parameters) -> Figure:
     assessment = assess(parameters)
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = plots.fixed_grid(sheet, left=0.68, top=0.1)
+        (axes,) = fixed_grid(sheet, left=0.68, top=0.1)
         runs = assessment.retro.runs("ssb").loc[_first_year_shown(assessment) :]
         plots.plot_fan(axes, runs)
         axes.set(xlabel="Year", ylabel="Spawning biomass (thousand t)", ylim=(0, None))
@@ -245,7 +246,7 @@ def repaired_stocks(parameters: Parameters) -> Figure:
     assessment = assess(parameters)
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = plots.fixed_grid(sheet, left=0.75, top=0.1)
+        (axes,) = fixed_grid(sheet, left=0.75, top=0.1)
         for (scheme, name), (marker, colour) in zip(SCHEME_NAMES.items(), LOOKS, strict=True):
             if (ssb := repair(parameters, scheme).history) is not None:
                 axes.plot(ssb.loc[1985:], marker=marker, color=colour, linewidth=0.9, label=name)

@@ -13,7 +13,7 @@ from repro.documents.herring.stock_figures import Sheet
 from repro.errors import InputError
 from repro.exhibits import Figure, Table, name_of
 from repro.paths import DATA
-from repro.plots import vpa as plots
+from repro.plots.panels import fixed_grid
 from repro.plots.style import BLUE, GREEN, GREY, VERMILION
 from repro.vpa import ChangeScan, change_scan
 
@@ -37,7 +37,7 @@ def scan_figure(parameters: Parameters) -> Figure:
     scan = scanned(parameters)
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = plots.fixed_grid(sheet, top=0.4)
+        (axes,) = fixed_grid(sheet, top=0.4)
         ratios = scan.likelihood_ratios
         for scheme, colour, marker in zip(ratios, (BLUE, VERMILION, GREEN), "os^", strict=True):
             axes.plot(ratios[scheme], color=colour, marker=marker, markersize=3, label=SCHEME_NAMES[scheme])

@@ -9,6 +9,7 @@ from repro.documents.herring import design, output
 from repro.documents.herring.assessment import Assessment
 from repro.exhibits import Figure, name_of
 from repro.plots import vpa as plots
+from repro.plots.panels import fixed_grid, log_scale
 from repro.plots.style import PALETTE
 from repro.vpa.tables import span
 
@@ -46,7 +47,7 @@ def _two_lines(axes: Any, lines: dict[str, pd.Series], label: str) -> None:
 def stock_size(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
         summary, total = assessment.fit.summary, assessment.fit.numbers.sum(axis=1)
-        upper, lower = plots.fixed_grid(sheet, 2, left=0.8, top=0.1)
+        upper, lower = fixed_grid(sheet, 2, left=0.8, top=0.1)
         _two_lines(
             upper, {"Ages 1-10": total, "Recruits at age 1": summary["recruits"]}, "Numbers (millions)"
         )
@@ -67,7 +68,7 @@ def stock_size(assessment: Assessment, number: int) -> Figure:
 
 def mean_fishing_mortality(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        fit, (axes,) = assessment.fit, plots.fixed_grid(sheet, top=0.1)
+        fit, (axes,) = assessment.fit, fixed_grid(sheet, top=0.1)
         young = f"Ages {span(assessment.parameters.fbar_ages)}"
         lines = {
             young: fit.summary["fbar"],
@@ -87,7 +88,7 @@ def mean_fishing_mortality(assessment: Assessment, number: int) -> Figure:
 
 def selection_by_period(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        selection, (axes,) = partial_recruitment(assessment.fit), plots.fixed_grid(sheet, right=1.2, top=0.1)
+        selection, (axes,) = partial_recruitment(assessment.fit), fixed_grid(sheet, right=1.2, top=0.1)
         for (first, last), marker in zip(PERIODS, "os^D", strict=True):
             mean = selection.loc[first:last].mean()
             axes.plot(mean.index, mean.to_numpy(), marker=marker, label=span(range(first, last + 1)))
@@ -106,7 +107,7 @@ def selection_by_period(assessment: Assessment, number: int) -> Figure:
 
 def selection_by_year(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        (axes,) = plots.fixed_grid(sheet, left=0.6, right=1.05, top=0.1)
+        (axes,) = fixed_grid(sheet, left=0.6, right=1.05, top=0.1)
         plots.plot_bubbles(axes, partial_recruitment(assessment.fit), key="Partial\nrecruitment", widest=10)
         axes.set_xlabel("Year")
 
@@ -125,7 +126,7 @@ def catchability_by_age(assessment: Assessment, number: int) -> Figure:
 
     def draw(sheet: Sheet) -> None:
         table = output.catchabilities(assessment.fit)
-        panels = plots.fixed_grid(sheet, 1, len(names))
+        panels = fixed_grid(sheet, 1, len(names))
         limits = table.loc[table["survey"].isin(names), ["lower", "upper"]]
         for axes, name in zip(panels, names, strict=True):
             periods = list(table[table["survey"] == name].groupby("period"))
@@ -136,7 +137,7 @@ def catchability_by_age(assessment: Assessment, number: int) -> Figure:
                     rows["age"] + shift, rows["q"], marker=marker, color=colour, label=period.split()[-1]
                 )
             axes.set(title=name, xlabel="Age", xticks=range(2, 9))
-            plots.log_scale(axes, limits["lower"].min() / 2, 1.3 * limits["upper"].max())
+            log_scale(axes, limits["lower"].min() / 2, 1.3 * limits["upper"].max())
             axes.legend(loc="lower right")
         panels[0].set_ylabel("Catchability × 1000")
 
@@ -154,7 +155,7 @@ def survey_fits(assessment: Assessment, number: int) -> Figure:
     rows = (len(surveys) + 1) // 2
 
     def draw(sheet: Sheet) -> None:
-        panels = plots.fixed_grid(sheet, rows, 2, left=0.62, gap=0.75)
+        panels = fixed_grid(sheet, rows, 2, left=0.62, gap=0.75)
         if len(surveys) % 2:
             panels.pop().remove()
         for axes, survey in zip(panels, surveys[::-1], strict=True):
@@ -200,7 +201,7 @@ def survey_retrospective(assessment: Assessment, number: int, name: str) -> Figu
         return left_out(number, name)
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = plots.fixed_grid(sheet, right=0.95)
+        (axes,) = fixed_grid(sheet, right=0.95)
         plots.plot_survey_fit(axes, assessment.retro, name)
         plots.key_to_runs(sheet, axes, len(assessment.retro.fits))
 
