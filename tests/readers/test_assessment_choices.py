@@ -75,6 +75,13 @@ def test_an_aggregated_index_and_what_it_measures(columns, options, measure):
     assert survey.index[2].tolist() == [2] * 6
 
 
+def test_an_index_of_ssb_with_its_own_time_is_not_moved_to_spawning():
+    (survey,) = read_assessment(
+        tables(survey_A=pd.DataFrame({"year": YEARS, "ssb": 2, "timing": 0.7}))
+    ).surveys
+    assert (survey.measure, survey.timing, survey.at_spawning) == ("ssb", 0.7, False)
+
+
 @pytest.mark.parametrize(
     ("years", "chosen", "lag"),
     [

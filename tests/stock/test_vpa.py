@@ -155,7 +155,7 @@ oldest-age-from: 5:6
 oldest-age-ratio: 0.9
 plus-group-rule: forward
 plus-group-ratio: 1.2
-catch-equation: baranov
+catch-equation: Baranov
 fbar-ages: 3-4
 survey-weight: {Autumn trawl: 2}
 survey-break: {Autumn trawl: [2010, 2015]}
@@ -230,6 +230,7 @@ def test_bad_options(flags, message):
         ("peels: [1, 2]", "needs one value"),
         ("survey-weight: {A: {B: 1}}", "needs one value"),
         ("out: elsewhere", "Unknown setting"),
+        ("# nothing", "holds no options"),
         ("peels 3", "starts with 'peels 3'"),
         ("peels: 1\n  ages: [", "line 2: this is not YAML"),
     ],

@@ -208,6 +208,12 @@ def test_the_peels_do_not_change_the_base_fit():
     pd.testing.assert_frame_equal(retro.base.numbers, vpa.fit(stock).numbers)
 
 
+def test_an_index_of_ssb_has_not_seen_the_immature():
+    stock, *_ = projected(None, "pope")
+    fit = vpa.fit(vpa.Stock(**(vars(stock) | {"surveys": stock.surveys[1:2]})))
+    assert (fit.model.estimated_ages[0], list(fit.model.fixed_numbers), fit.trouble) == (2, [1], None)
+
+
 def test_a_default_fixed_number_is_raised_only_in_the_peel_that_needs_it(halving):
     catch = halving / 2
     catch.loc[2008, 1] = 5000

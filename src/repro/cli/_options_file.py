@@ -72,7 +72,9 @@ def _entries(path: str) -> list[tuple[str, Any]]:
             f"{path}{place}: this is not YAML. Write a line such as 'plus-group: 9' for each option."
         ) from None
     if root is None:
-        return []
+        raise InputError(
+            f"{path} holds no options. Check that it is the right file, or leave out --settings."
+        )
     if root.id != "mapping" or any(key.id != "scalar" for key, _ in root.value):
         raise InputError(
             f"{path} starts with {quoted(read_text(path).strip())}. Write a line such as 'plus-group: 9' for "

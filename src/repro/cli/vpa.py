@@ -22,7 +22,13 @@ _BY_SURVEY = {
 }
 _TABLE = ("columns", "decimal", "sheet")
 _RATIO = click.FloatRange(0, 10, min_open=True)
-_MEASURES = click.Choice(["ssb", "biomass", "numbers", "fbar"], case_sensitive=False)
+
+
+def _any_case(*choices: str) -> click.ParamType:
+    return click.Choice(choices, case_sensitive=False)
+
+
+_MEASURES = _any_case("ssb", "biomass", "numbers", "fbar")
 
 
 class _PlusGroup(click.ParamType):
@@ -66,9 +72,9 @@ def _by_survey(flag: str, label: str, value_type: click.ParamType, text: str) ->
 @click.option("--last-year-ratio", type=_RATIO, metavar="R", help="Multiplies that mean.")
 @click.option("--oldest-age-from", type=Span(), help="Ages whose mean F serves the oldest true age.")
 @click.option("--oldest-age-ratio", type=_RATIO, metavar="R", help="Multiplies that mean.")
-@click.option("--plus-group-rule", type=click.Choice(["xsa", "linked", "forward"]), help="Default: xsa.")
+@click.option("--plus-group-rule", type=_any_case("xsa", "linked", "forward"), help="Default: xsa.")
 @click.option("--plus-group-ratio", type=_RATIO, metavar="R", help="Its F over the oldest true age's.")
-@click.option("--catch-equation", type=click.Choice(["pope", "baranov"]), help="Default: pope.")
+@click.option("--catch-equation", type=_any_case("pope", "baranov"), help="Default: pope.")
 @click.option("--fbar-ages", type=Span(), help="Ages averaged in Fbar.")
 @click.option("--survey", multiple=True, metavar="NAME", help="Use only the surveys so named.")
 @click.option("--drop-survey", multiple=True, metavar="NAME", help="Leave a survey out.")

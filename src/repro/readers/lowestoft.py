@@ -32,7 +32,7 @@ class Fleet:
     index: pd.DataFrame | pd.Series
     timing: float | None  # None if the file does not say
     measure: str | None = None  # likewise, of an aggregated index
-    usual_measure: str = "biomass"
+    is_lowestoft: bool = False
 
 
 class _Lines:
@@ -263,6 +263,8 @@ def read_fleets(path: Path) -> list[Fleet]:
         effort = np.where(values[:, :1] > 1 / numerals.LARGEST, values[:, :1], np.nan)
         index = _by_year_and_age(values[:, 1:] / effort, years, ages)
         label = name if seen[name] == 1 else f"{name} ({seen[name]})"
-        fleets.append(Fleet(label, index[0] if is_aggregated else index, (start + end) / 2, None, "ssb"))
+        fleets.append(
+            Fleet(label, index[0] if is_aggregated else index, (start + end) / 2, is_lowestoft=True)
+        )
     lines.warn_of_rest()
     return fleets

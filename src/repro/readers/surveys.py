@@ -109,7 +109,7 @@ def _timing(what: str, fleet: Fleet, given: dict[str, Any]) -> float:
 def _aggregate(what: str, fleet: Fleet, given: dict[str, Any], catch: pd.DataFrame) -> dict[str, Any]:
     measure = given.get("measure", fleet.measure)
     if measure is None:
-        measure = fleet.usual_measure
+        measure = "ssb" if fleet.is_lowestoft else "biomass"
         warn(
             f"{what} has no ages, and was taken as an index of {'SSB' if measure == 'ssb' else measure}. Say "
             "what it measures (ssb, biomass, numbers or fbar) with --measure, or leave it out with "
@@ -117,7 +117,8 @@ def _aggregate(what: str, fleet: Fleet, given: dict[str, Any], catch: pd.DataFra
         )
     ends = int(catch.columns[0]), int(catch.columns[-1])
     first, last = checked_span("The catch", "age", given.get("ages", ends), *ends)
-    at_spawning = measure == "ssb" and "timing" not in given
+    # A Lowestoft fleet must have times, but SAM takes SSB at spawning whatever they are.
+    at_spawning = measure == "ssb" and "timing" not in given and (fleet.is_lowestoft or fleet.timing is None)
     timing = 0.0 if at_spawning or measure == "fbar" else _timing(what, fleet, given)
     return {"measure": measure, "ages": range(first, last + 1), "at_spawning": at_spawning, "timing": timing}
 
