@@ -62,6 +62,8 @@ def test_ages_as_row_names(tmp_path):
     ("columns", "options", "measure"),
     [
         ({"kg_per_day": 2.0}, {}, "biomass"),
+        ({"kg_per_day": 2.0, "remarks": "new net"}, {}, "biomass"),
+        ({"cv": 0.3, "index": 2.0}, {}, "biomass"),
         ({"SSB": 2.0}, {}, "ssb"),
         ({"days": 2.0, "measure": "effort"}, {}, "fbar"),
         ({"SSB": 2.0}, {"measure": "numbers"}, "numbers"),

@@ -113,14 +113,18 @@ def _aggregated_index(table: RawTable, year: int, survey: str) -> Fleet:
     words = set() if stated is None else {heading_key(str(cell)) for cell in table.cells(stated)} - {""}
     if len(words) > 1 or words - set(MEASURE_HEADINGS):
         raise InputError(f"{table.name}, column 'measure': give one of {listed(MEASURE_HEADINGS)}.")
-    if len(columns := table.unused()) != 1:
+    columns = [c for c in table.unused() if any(numerals.is_number(row.cells[c]) for row in table.rows)]
+    columns = [c for c in columns if heading_key(table.header[c]) in (*MEASURE_HEADINGS, "index")] or columns
+    if len(columns) != 1:
         raise InputError(
-            f"{table.name} has no ages among its columns "
-            f"({listed(map(quoted, filter(None, table.header)))}). Put whole ages across or, for an "
-            "aggregated index, one column of values beside the years."
+            f"{table.name} has no ages, and {counted(len(columns), 'column')} of values, among "
+            f"{listed(map(quoted, filter(None, table.header)))}. Put whole ages across or, for an aggregated "
+            "index, head its one column 'index'."
         )
     measure = MEASURE_HEADINGS.get(words.pop() if words else heading_key(table.header[columns[0]]))
-    return Fleet(survey, pd.Series(table.numbers(columns[0]), years).sort_index(), timing, measure)
+    index = pd.Series(table.numbers(columns[0]), years).sort_index()
+    table.warn_of_unused()
+    return Fleet(survey, index, timing, measure)
 
 
 def _timing(table: RawTable, column: int | None, heading: str) -> float | None:
