@@ -22,7 +22,7 @@ def _finding(survey: Survey, position: Position, finding: Finding) -> str:
     state = f"{_SIGNS[outcome.holds]} {'now ' * has_turned}{WORDS[outcome.holds]}"
     reading = _reading(finding, outcome).removesuffix(".")
     parts = [f"{reading[0].upper()}{reading[1:]}."] if reading else []
-    parts.append(f"Holds if {finding.rule.removesuffix('.')}.")
+    parts.append(f"Needed: {finding.rule.removesuffix('.')}.")
     parts += ["This finding is ours."] * (finding.whose == "ours")
     statement = (
         f"{finding.statement.removesuffix('.')} ({finding.caveat})." if finding.caveat else finding.statement
