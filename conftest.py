@@ -1,4 +1,5 @@
 import compileall
+import gc
 import json
 import os
 import signal
@@ -16,6 +17,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Or glibc hands NumPy's temporaries back to the system, and must ask for them again.
 os.environ.setdefault("MALLOC_TOP_PAD_", str(2**26))
 os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+
+# The collector's passes over all that is imported are slow.
+gc.set_threshold(50_000)
 
 # Where Python is told to write no bytecode, every process of a test would compile the library again.
 compileall.compile_dir(PACKAGE, quiet=2)
@@ -48,6 +52,10 @@ def pytest_collection_modifyitems(items):
         kernel.pformat = type  # it lays out every message, pictures and all, for a log that is off
         if warm_start.IS_AVAILABLE:
             local_provisioner.launch_kernel = warm_start.Process
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_runtest_makereport(item, call):

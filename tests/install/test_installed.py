@@ -99,6 +99,7 @@ def test_run(installed, tmp_path):
     [
         ("ricker", "cpue.csv", "fits"),
         ("forecast", "brood-table.csv", "total"),
+        ("recruits", "brood-table.csv", "smsy"),
         ("vpa", "lowestoft", "rho"),
         ("multistock", "panel.csv", "models"),
     ],
@@ -114,6 +115,10 @@ def test_own_data(installed, tmp_path, command, example, key):
 def test_a_deck(installed, tmp_path):
     (tmp_path / "sample.deck").write_text(installed("repro", "srval", "--sample"))
     assert "3,170" in installed("repro", "srval", tmp_path / "sample.deck")
+
+
+def test_findings(installed):
+    assert json.loads(installed("repro", "findings", "srval", "--json"))["runs"][0]["findings"]
 
 
 def test_a_sweep(installed, tmp_path):
