@@ -82,6 +82,8 @@ def _spec(
     parameters: Parameters,
 ) -> RunSpec:
     shared = parameters.model_dump(include={"seed", "years", "replicates", "target_cv", "yearling_ratio"})
+    if vary != "both":  # the ratio does nothing, so Runs that differ only in it can share their results
+        shared["yearling_ratio"] = Parameters.model_fields["yearling_ratio"].default
     return RunSpec(case, number, model, methods, vary, **shared)
 
 
