@@ -29,6 +29,7 @@ sphinx:
     include_patterns: ["book/**"]  # or notebooks inside .venv are executed
     numfig: false  # exhibits keep their documents' numbers
     myst_heading_anchors: 3
+    myst_ref_domains: [std, py]  # or each link is first parsed as C and C++
     # A cell error is a warning with its traceback, and so fatal. Raised in a worker, it would lose its cause.
     nb_execution_show_tb: true
     nb_kernel_rgx_aliases: {".*": python3}  # a notebook may have been saved under any kernel's name

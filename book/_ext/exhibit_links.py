@@ -12,7 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 from sphinx.util.osutil import relative_uri
 
-from repro.presentation.markup import OPENING, STYLESHEET, embedded_files
+from repro.presentation.markup import CONTROL_OPENING, OPENING, STYLESHEET, embedded_files
 
 _FOLDER = "_exhibits"
 _PICTURE = re.compile(r'<img src="([^"]+)"[^>]*>')
@@ -31,6 +31,16 @@ class LinkExhibits(SphinxTransform):
             # The figures inside a sensitivity control repeat a chapter's, which is the one to be found.
             if opening := OPENING.match(html):
                 self._register(node, opening[1], unescape(opening[2]))
+            elif html.startswith(CONTROL_OPENING):
+                self._put_last(node)
+
+    def _put_last(self, control: nodes.raw) -> None:
+        """One cell shows the picture and the long control; the prose that reads the picture goes between."""
+        section = control.parent
+        while not isinstance(section, nodes.section | nodes.document):
+            section = section.parent
+        control.parent.remove(control)
+        section.append(control)
 
     def _with_files(self, html: str) -> str:
         for name, uri, content in embedded_files(html):

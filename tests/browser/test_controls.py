@@ -51,7 +51,7 @@ def test_by_touch_offline_and_without_scripts_each_button_shows_its_position(vis
 
 def test_the_arrow_keys_reach_every_position(visit):
     page = visit("book/sensitivity-egegik.html")
-    page.locator("#sensitivity-egegik-findings a.source").focus()
+    page.get_by_text("Move one assumption.", exact=True).click()  # where the next Tab starts from
     page.keyboard.press("Tab")
     assert page.evaluate("document.activeElement.matches('.sensitivity input:checked')")
     reached, pictures, findings = set(), set(), set()

@@ -57,6 +57,19 @@ def test_a_bubble_gives_the_value_that_its_area_stands_for():
     assert text.splitlines() == ["panel,series,mark,x,y,value", "1,1,point,1,3,-0.5", "1,1,point,2,4,-0.6"]
 
 
+def test_words_placed_by_value_are_given_and_those_in_a_corner_are_not():
+    def draw(axes):
+        axes.text(1, 2, "=cod")
+        axes.annotate("ling", (3, 4), xytext=(5, 5), textcoords="offset points")
+        axes.text(0, 1, "A", transform=axes.transAxes)
+
+    assert csv_of(draw).splitlines() == [
+        "panel,series,mark,x,y,text",
+        "1,,text,1,2,'=cod",
+        "1,,text,3,4,ling",
+    ]
+
+
 def test_a_band_is_given_by_its_outline():
     band = pd.read_csv(io.StringIO(csv_of(lambda axes: axes.fill_between([1, 2], [3, 4], [5, 6]))))
     assert set(zip(band.x, band.y, strict=True)) == {(1, 3), (2, 4), (1, 5), (2, 6)}

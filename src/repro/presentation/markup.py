@@ -11,6 +11,7 @@ from repro.exhibits import Exhibit
 
 STYLESHEET = Path(__file__).with_name("exhibit.css")
 OPENING = re.compile(r'<figure class="exhibit" id="([^"]+)" data-label="([^"]*)"')
+CONTROL_OPENING = '<div class="sensitivity mathjax_ignore"'
 _EMBEDDED = re.compile(r'"(data:[a-z/]+;base64,([^"]*))" (?:download|data-file)="([a-z0-9.-]+)"')
 PLOTTED = ".plotted.csv"  # ends the name of a figure's CSV; no table's name has a second dot
 

@@ -14,13 +14,14 @@ from matplotlib.container import BarContainer
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
+from matplotlib.text import Annotation
 from matplotlib.ticker import FixedLocator
 
 from repro.presentation.text import csv_text
 
 # A kind of mark, and its values under some of the names in _COLUMNS.
 Marks = tuple[str, dict[str, Any]]
-_COLUMNS = ("x", "y", "x_end", "y_end", "value", "size", "colour", "x_name", "y_name")
+_COLUMNS = ("x", "y", "x_end", "y_end", "value", "size", "colour", "x_name", "y_name", "text")
 
 
 def _columns(*values: Any) -> dict[str, Any]:
@@ -94,6 +95,17 @@ def _in_data_units(axes: Axes, artist: Artist, columns: dict[str, Any]) -> dict[
     scale = artist.get_offset_transform() if isinstance(artist, PathCollection) else artist.get_transform()
     is_data = dict(zip("xy", scale.contains_branch_seperately(axes.transData), strict=True))
     return {name: values for name, values in columns.items() if is_data.get(name[0], True)}
+
+
+def _words(axes: Axes) -> Iterator[tuple[float, float, str]]:
+    """Text that is placed by value: a point's name, or all that a diagram has to say."""
+    for text in axes.texts:
+        if isinstance(text, Annotation):
+            (x, y), is_placed = text.xy, text.xycoords == "data"
+        else:
+            (x, y), is_placed = text.get_position(), text.get_transform() is axes.transData
+        if is_placed and text.get_text():
+            yield axes.convert_xunits(x), axes.convert_yunits(y), _one_line(text.get_text())
 
 
 def _series(axes: Axes) -> Iterator[tuple[object, str, dict[str, Any]]]:
@@ -170,6 +182,9 @@ def plotted_csv(sheet: matplotlib.figure.Figure) -> str:
         for number, (label, kind, columns) in enumerate(_series(axes), 1):
             series = _one_line(label) if label and not str(label).startswith("_") else str(number)
             blocks.append((f"{_field(panel)},{_field(series)},{kind}", _fields(columns, categories)))
+        for x, y, text in _words(axes):
+            fields = _fields(_columns(np.ravel(x), np.ravel(y)), categories) | {"text": [_field(text)]}
+            blocks.append((f"{_field(panel)},,text", fields))
     header = [name for name in _COLUMNS if any(name in fields for _, fields in blocks)]
     lines = [",".join(["panel", "series", "mark", *header])]
     for opening, fields in blocks:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from repro.exhibits import Finding, Outcome
 from repro.presentation.figures import render_figure
-from repro.presentation.markup import Rendered
+from repro.presentation.markup import CONTROL_OPENING, Rendered
 from repro.presentation.sensitivity.positions import WORDS, Position, Survey, as_typed
 from repro.presentation.text import settled
 
@@ -92,7 +92,7 @@ def render_control(survey: Survey, anchor: str) -> Rendered:
         groups.append(f"<fieldset><legend>{escape(assumption.title)}</legend>{''.join(buttons)}</fieldset>")
     style = f"{_STYLESHEET.read_text(encoding='utf-8')}{', '.join(rules)} {{ display: block; }}"
     return Rendered(
-        f'<div class="sensitivity mathjax_ignore" id="{anchor}"><style>{style}</style>'
+        f'{CONTROL_OPENING} id="{anchor}"><style>{style}</style>'
         "<p><b>Move one assumption.</b> The others go back to their defaults.</p>"
         f"{''.join(groups)}{''.join(panel.html for panel in panels)}</div>",
         "\n".join(panel.plain for panel in panels),
