@@ -145,7 +145,9 @@ def test_commands_may_write_to_one_folder_at_once(tmp_path):
     assert list(json.loads((tmp_path / MANIFEST).read_text())["files"]) == list("abcd")
 
 
-@pytest.mark.parametrize("name", ["x" * 300, "new/" + "x" * 300, ("x" * 200 + "/") * 200, "a\0b"], ids=range(4))
+@pytest.mark.parametrize(
+    "name", ["x" * 300, "new/" + "x" * 300, ("x" * 200 + "/") * 200, "a\0b"], ids=range(4)
+)
 def test_an_impossible_name_is_refused(tmp_path, name):
     with pytest.raises(InputError, match="Cannot write to"):
         check_folder(tmp_path / name)

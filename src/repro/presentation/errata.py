@@ -1,5 +1,6 @@
 """The errata page: first what changes a result, then the rest, folded."""
 
+import textwrap
 from collections.abc import Sequence
 
 from repro import documents
@@ -13,7 +14,7 @@ from repro.presentation.tables import erratum_anchor
 from repro.presentation.text import as_printed, format_of, formatted
 
 _GROUPS = {
-    "slip": "Other slips",
+    "slip": "Slips",
     "scan": "Perhaps faults of our scan, not laid to the authors",
     "rounding": "Roundings of a last digit",
     "notation": "Matters of notation",
@@ -57,29 +58,45 @@ def _target(ledger: Ledger, erratum: str) -> str:
     return f'<span id="{erratum_anchor(ledger.document, erratum)}"></span>'
 
 
-def consequential(ledger: Ledger) -> str:
-    """Markdown: the errata that change a result, gravest first, each with how much."""
-    document, by_id = documents.load(ledger.document), _by_id(ledger)
-    entries = []
-    for name, consequence in document.consequences.items():
-        lines = by_id[name]
-        doubt = f" *{_GROUPS[lines[0].kind]}.*" * (lines[0].kind != "slip")
-        entries += [
-            f"{_target(ledger, name)}**{prose(consequence(Printed(ledger.document)))}**{doubt} "
-            f"In {_places(ledger, lines)}: {_explanation(lines)}\n",
-            folded("The cells", _details(ledger, lines)),
-        ]
-    title = f"**{documents.TITLES[ledger.document]}**, {prose(document.citation)}\n"
-    return "\n".join([title, *entries]) * bool(entries)
+def _consequences(ledger: Ledger) -> dict[str, str]:
+    printed = Printed(ledger.document)
+    makers = documents.load(ledger.document).consequences
+    return {name: prose(consequence(printed)) for name, consequence in makers.items()}
+
+
+def _grave(ledger: Ledger) -> list[str]:
+    """The authors' own slips that change a result, gravest first."""
+    by_id = _by_id(ledger)
+    return [name for name in documents.load(ledger.document).consequences if by_id[name][0].kind == "slip"]
+
+
+def consequential(ledgers: Sequence[Ledger]) -> str:
+    """Markdown: the slips that change a result, with how much. Documents go by the cells that these spoil."""
+
+    def reach(ledger: Ledger) -> int:
+        return sum(len(cells) for name in _grave(ledger) for cells in ledger.cells_of(name))
+
+    parts = []
+    for ledger in sorted(filter(_grave, ledgers), key=reach, reverse=True):
+        by_id, consequences = _by_id(ledger), _consequences(ledger)
+        citation = prose(documents.load(ledger.document).citation)
+        parts.append(f"**{documents.TITLES[ledger.document]}**, {citation}\n")
+        for number, name in enumerate(_grave(ledger), start=1):
+            lines = by_id[name]
+            head = f"{_target(ledger, name)}In {_places(ledger, lines)}: {_explanation(lines)}"
+            entry = f"{head} **{consequences[name]}**\n\n{folded('The cells', _details(ledger, lines))}"
+            parts.append(f"{number}.".ljust(4) + textwrap.indent(entry, "    ").lstrip())
+    return "\n".join(parts)
 
 
 def the_rest(ledger: Ledger) -> str:
     """Markdown: a document's other errata, folded by kind."""
-    above = documents.load(ledger.document).consequences
+    above, consequences = _grave(ledger), _consequences(ledger)
     groups: dict[str, list[str]] = {kind: [] for kind in _GROUPS}
     for name, lines in _by_id(ledger).items():
         if name not in above:
             head = f"- {_target(ledger, name)}In **{_places(ledger, lines)}**: {_explanation(lines)}"
-            groups[lines[0].kind].append("\n  ".join([head, *_details(ledger, lines)]))
+            item = [f"{head} {consequences.get(name, '')}".rstrip(), *_details(ledger, lines)]
+            groups[lines[0].kind].append("\n  ".join(item))
     folds = [folded(f"{_GROUPS[kind]} ({len(items)})", items) for kind, items in groups.items() if items]
     return "\n".join(folds) or "None."
