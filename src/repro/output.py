@@ -24,9 +24,7 @@ _LONGEST_NAME = 255  # on every common file system
 
 def check_folder(folder: Path) -> None:
     """Refuse, before any long work, a folder that could not be written."""
-    size = len if os.name == "nt" else lambda part: len(os.fsencode(part))
-    if any(size(part) > _LONGEST_NAME for part in folder.parts):
-        raise InputError(f"Cannot write to {folder}: the name is too long. Choose a shorter one.")
+    _check_length(folder)
     with _refusals(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if _is_there(path))
         if not nearest.is_dir():
@@ -86,12 +84,18 @@ def _is_there(path: Path) -> bool:
     return True
 
 
+def _check_length(path: Path) -> None:
+    if any(len(part if os.name == "nt" else os.fsencode(part)) > _LONGEST_NAME for part in path.parts):
+        raise InputError(f"Cannot write to {path}: the name is too long. Choose a shorter one.")
+
+
 def _check_places(folder: Path, names: Iterable[str]) -> None:
     paths = [folder / name for name in names]
     for parent in dict.fromkeys([folder, *(path.parent for path in paths)]):
         check_folder(parent)
     with _refusals(folder):
         for path in paths:
+            _check_length(path)
             if path.is_dir():
                 raise InputError(f"Cannot write {path}: it is a folder. Move it, or write elsewhere.")
 

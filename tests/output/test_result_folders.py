@@ -151,6 +151,8 @@ def test_commands_may_write_to_one_folder_at_once(tmp_path):
 def test_an_impossible_name_is_refused(tmp_path, name):
     with pytest.raises(InputError, match="Cannot write to"):
         check_folder(tmp_path / name)
+    with pytest.raises(InputError, match="Cannot write to"):
+        output.write_files(tmp_path, {name: "x"})
 
 
 @pytest.mark.parametrize("text", ["", "[]", '{"format": 1, "files": {"a.html": 3}}'])
