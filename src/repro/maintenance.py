@@ -12,7 +12,10 @@ from repro.concordance.baseline import write_baseline
 from repro.concordance.cell import tally_line
 from repro.concordance.findings import write_findings
 from repro.paths import BOOK
+from repro.presentation.markup import embedded_files
+from repro.presentation.render import render
 from repro.presentation.rerun import execute
+from repro.presentation.summary import glance
 
 __all__: list[str] = []
 
@@ -45,6 +48,11 @@ def refresh_notebook(path: Path) -> None:
     nbformat.write(notebook, path)
 
 
+def refresh_readme_picture() -> None:
+    pictures = (file for file in embedded_files(render(glance("hudson")).html) if file[0].endswith(".png"))
+    (BOOK.parent / "docs/at-a-glance.png").write_bytes(next(pictures)[2])
+
+
 @click.group()
 def main() -> None:
     """Keep the book's stored outputs and verdicts up to date."""
@@ -57,6 +65,8 @@ def refresh(names: tuple[str, ...]) -> None:
     with shared_cache():
         for path in [BOOK / f"{name}.ipynb" for name in names] or sorted(BOOK.glob("*.ipynb")):
             refresh_notebook(path)
+        if not names or "intro" in names:
+            refresh_readme_picture()
 
 
 @main.command()

@@ -69,7 +69,7 @@ def _cell_html(entry: _Entry, is_prose: bool) -> str:
         return f"{opening}>{escape(ours)}{_default_html(default)}</td>"
     text = escape(as_printed(printed))
     # An erratum's sign goes on the print, which is what is wrong.
-    rest = f"<small><s>{text}</s>†</small>" if verdict is Verdict.ERRATUM else f"{sign}<small>{text}</small>"
+    rest = f"<small>{text}†</small>" if verdict is Verdict.ERRATUM else f"{sign}<small>{text}</small>"
     return f'{opening} title="printed {escape(printed)}">{escape(ours)}{rest}{_default_html(default)}</td>'
 
 
