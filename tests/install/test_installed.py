@@ -33,7 +33,7 @@ def run(*command, cwd):
         command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8", timeout=900
     )
     assert result.returncode == 0, result.stdout + result.stderr
-    assert not re.search("(Deprecation|Future|Runtime)Warning|Traceback", result.stderr), result.stderr
+    assert not re.search("(?i)deprecat|future version|encountered in|Traceback", result.stderr), result.stderr
     return result.stdout
 
 
