@@ -36,6 +36,8 @@ class _Stream(io.TextIOBase):
         self.name = name
 
     def write(self, text: str) -> int:
+        if not isinstance(text, str):
+            raise TypeError("write() takes text")  # by which click tells a text stream
         if _outputs and _outputs[-1].get("name") == self.name:
             _outputs[-1]["text"] += text
         elif text:

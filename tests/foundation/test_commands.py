@@ -55,6 +55,13 @@ def test_a_rerun_shows_the_print_without_verdicts_and_keeps_text_as_text(toy):
     assert str(toy.root) not in toy.read("out/hudson.ipynb")
 
 
+def test_a_warning_reaches_the_page_and_standard_error(toy):
+    result = toy.run("repro", "run", "hudson", "-p", "mishap=warn", "--out", "out")
+    assert result.returncode == 0
+    assert "something is off" in result.stderr
+    assert "something is off" in toy.read("out/hudson.html")
+
+
 def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(toy):
     assert toy.run("repro", "run", "hudson", "--out", "out").returncode == 0
     assert "2 exact" in toy.read("out/hudson.html")
