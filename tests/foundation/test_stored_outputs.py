@@ -24,7 +24,7 @@ def stored(toy):
         shutil.copy(ROOT / name, toy.root)
     shutil.copytree(ROOT / "tests/support", toy.root / "tests/support")
     toy.write_notebook("hudson", [new_markdown_cell("# A toy"), *map(new_code_cell, CELLS)])
-    assert toy.run("python", "-m", "repro.maintenance", "refresh").returncode == 0
+    assert toy.run("python", "-m", "repro.maintenance", "refresh", "hudson").returncode == 0
     (toy.root / "cache").mkdir()
     toy.environment["REPRO_CACHE"] = str(toy.root / "cache")
     return toy
