@@ -56,7 +56,9 @@ def document(toy):
 
 
 def test_one_command_reruns_every_page_and_tells_what_changed(document):
-    assert document.run("python", "-m", "repro.maintenance", "refresh").returncode == 0
+    assert (
+        document.run("python", "-m", "repro.maintenance", "refresh", "hudson", "hudson-more").returncode == 0
+    )
     document.edit("book/hudson-more.ipynb", '"name": "python3"', '"name": "someone-elses-kernel"')
     document.write("settings.yaml", "scale: 9\nyears: [1, 2]\n")
     result = document.run("repro", "run", "hudson", "-f", "settings.yaml", "-p", "scale=3", "--out", "out")

@@ -165,7 +165,7 @@ def direction_claims(parameters: Parameters) -> Table:
         <= 1,
         "Every larval load is under 5%": bool(max(loads) < NEAR_ZERO) if loads else None,
         "Case weight: the ten largest elements hold under half the load": bool(
-            (weight.unit**2).stack([0, 1]).nlargest(10).sum() < 0.5
+            pd.Series((weight.unit**2).to_numpy().ravel()).nlargest(10).sum() < 0.5
         ),
     }
     return claims(

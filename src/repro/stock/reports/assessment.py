@@ -7,11 +7,24 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Sheet
 
-from repro.exhibits import Exhibit, Figure, Table
+from repro.exhibits import Exhibit, Figure, Table, name_of
 from repro.plots.vpa import plot_influence, plot_residuals, plot_retrospective, plot_stock, plot_survey_fit
 from repro.plots.vpa_uncertainty import plot_scan, plot_stock_with_intervals
 from repro.stock.labels import INPUTS, QUANTITIES
-from repro.vpa import Bootstrap, ChangeScan, Fit, Influence, Retrospective
+from repro.vpa import (
+    Bootstrap,
+    ChangeScan,
+    Fit,
+    Influence,
+    Retrospective,
+    bootstrap,
+    change_scan,
+    local_influence,
+    mohns_rho,
+    other_rules,
+    retrospective,
+)
+from repro.vpa import fit as fit_vpa
 from repro.vpa.perturbation import BY_AGE
 from repro.vpa.rho import RHO_DEFINITIONS
 
@@ -42,6 +55,7 @@ def stock_figure(fit: Fit, resampled: Bootstrap | None, confidence: float) -> Fi
         draw,
         alt="Recruits, mean fishing mortality and stock size against year.",
         size=(7, 5),
+        made_by=name_of(fit_vpa),
     )
 
 
@@ -54,6 +68,7 @@ def retrospective_exhibits(
         lambda sheet: plot_retrospective(sheet, retro, definition=definition),
         alt="A fan of runs against year for abundance, mean fishing mortality and any spawning biomass.",
         size=(7, 1.8 * len(retro.quantities)),
+        made_by=name_of(retrospective),
     )
     rhos = {_NAMES[q]: {d: retro.rho(q, definition=d) for d in RHO_DEFINITIONS} for q in retro.quantities}
     yield Table(
@@ -62,6 +77,7 @@ def retrospective_exhibits(
         pd.DataFrame(rhos).rename_axis("Definition"),
         digits=3,
         notes=[_FORMULAS],
+        made_by=name_of(mohns_rho),
     )
     if rho_noise is not None:
         yield Table(
@@ -72,6 +88,7 @@ def retrospective_exhibits(
             .rename(index=_NAMES)
             .rename_axis("Quantity"),
             digits=3,
+            made_by=name_of(bootstrap),
         )
 
 
@@ -84,6 +101,7 @@ def other_rules_table(others: pd.DataFrame, size: str) -> Table:
         others[list(columns)].rename(columns=columns).set_axis(names).rename_axis("Rule"),
         digits={"Last year": 2, "Median year": 2, "Misfit": 1},
         notes=["Misfit is n ln(that rule's sum of squares / this fit's): below zero, that rule fits better."],
+        made_by=name_of(other_rules),
     )
 
 
@@ -94,6 +112,7 @@ def scan_exhibits(scan: ChangeScan) -> Iterator[Exhibit]:
         lambda sheet: plot_scan(sheet, scan, INPUTS),
         alt="The likelihood ratio of a change in each of three inputs, against its first year.",
         size=(7, 3.2),
+        made_by=name_of(change_scan),
     )
     best = scan.likelihood_ratios.idxmax()
     rows = {
@@ -116,6 +135,7 @@ def scan_exhibits(scan: ChangeScan) -> Iterator[Exhibit]:
             f"Ratios within {scan.margin:.1f} of the best cannot be told from it. For any change, p = "
             f"{scan.p:.2g}."
         ],
+        made_by=name_of(change_scan),
     )
 
 
@@ -127,6 +147,7 @@ def survey_exhibits(retro: Retrospective) -> Iterator[Exhibit]:
         lambda sheet: _draw_survey_fits(sheet, retro),
         alt="Observed and predicted index against year, for each survey.",
         size=(7, min(0.4 + 2 * math.ceil(len(surveys) / 2), _TALLEST)),
+        made_by=name_of(fit_vpa),
     )
     yield Figure(
         "Residuals",
@@ -134,6 +155,7 @@ def survey_exhibits(retro: Retrospective) -> Iterator[Exhibit]:
         lambda sheet: plot_residuals(sheet, fit),
         alt="Bubbles of residuals by year and age, for each survey.",
         size=_size_of_bubbles([survey.index.shape[1] for survey in surveys]),
+        made_by=name_of(fit_vpa),
     )
 
 
@@ -159,6 +181,7 @@ def influence_exhibits(retro: Retrospective, influence: Influence) -> Iterator[E
         notes=[
             "A steep slope shows where rho is sensitive. It does not show that this input is the faulty one."
         ],
+        made_by=name_of(local_influence),
     )
     for scheme, name in INPUTS.items():
         by_age = scheme in BY_AGE
@@ -174,6 +197,7 @@ def influence_exhibits(retro: Retrospective, influence: Influence) -> Iterator[E
             partial(plot_influence, retro=retro, influence=influence, scheme=scheme),
             alt=f"Bubbles by year and age of the direction of maximum slope for {name}.",
             size=_size_of_bubbles(rows),
+            made_by=name_of(local_influence),
         )
 
 
@@ -187,12 +211,19 @@ def fitted_tables(retro: Retrospective, summary: pd.DataFrame, confidence: float
     table = summary[[*fit.summary, *summary.columns.intersection(list(limits))]].rename(
         columns=_NAMES | limits
     )
-    yield Table("Summary", caption, table.rename_axis("Year"), digits={c: 3 for c in table if "Fbar" in c})
+    yield Table(
+        "Summary",
+        caption,
+        table.rename_axis("Year"),
+        digits={c: 3 for c in table if "Fbar" in c},
+        made_by=name_of(fit_vpa),
+    )
     yield Table(
         "Estimates",
         f"The estimated numbers on 1 January {fit.last_year}.",
         fit.estimates.set_axis(["Numbers", "SE of log"], axis=1).rename_axis("Age"),
         digits={"SE of log": 3},
+        made_by=name_of(fit_vpa),
     )
     q = fit.catchability
     yield Table(
@@ -202,10 +233,17 @@ def fitted_tables(retro: Retrospective, summary: pd.DataFrame, confidence: float
         .set_axis(q["survey"] + ", age " + q["age"].astype(str))
         .rename_axis("Survey"),
         digits={"q": ".2e", "SE of log": 3},
+        made_by=name_of(fit_vpa),
     )
-    yield Table("Numbers", "Numbers at age on 1 January.", fit.numbers.rename_axis("Year"))
     yield Table(
-        "Fishing mortality", "F at age, per year.", fit.fishing_mortality.rename_axis("Year"), digits=3
+        "Numbers", "Numbers at age on 1 January.", fit.numbers.rename_axis("Year"), made_by=name_of(fit_vpa)
+    )
+    yield Table(
+        "Fishing mortality",
+        "F at age, per year.",
+        fit.fishing_mortality.rename_axis("Year"),
+        digits=3,
+        made_by=name_of(fit_vpa),
     )
     quantity = retro.quantities[-1]
     yield Table(
@@ -217,5 +255,12 @@ def fitted_tables(retro: Retrospective, summary: pd.DataFrame, confidence: float
 
 def exhibits_of_runs(runs: pd.DataFrame, rho: dict[str, float]) -> Iterator[Exhibit]:
     rhos = pd.Series(rho).rename_axis("Definition").to_frame("Rho")
-    yield Table("Rho", "Mohn's rho in three definitions.", rhos, digits=7, notes=[_FORMULAS])
+    yield Table(
+        "Rho",
+        "Mohn's rho in three definitions.",
+        rhos,
+        digits=7,
+        notes=[_FORMULAS],
+        made_by=name_of(mohns_rho),
+    )
     yield Table("Runs", "The runs as they were read.", runs.rename_axis("Year"))

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure as Sheet
 
-from repro.exhibits import Exhibit, Figure, Table
-from repro.forecast import METHODS, RULES, BroodTable, RunForecast
+from repro.exhibits import Exhibit, Figure, Table, name_of
+from repro.forecast import METHODS, RULES, BroodTable, RunForecast, forecast_run, rank_methods
 from repro.forecast.baselines import MEAN_OF, recent_record, recent_scores
 from repro.forecast.rule_drift import DRIFT_METHODS
 from repro.forecast.totals import MINOR_METHOD, MINOR_YEARS
@@ -58,6 +58,7 @@ def exhibits(table: BroodTable, run: RunForecast, goal: float | None) -> Iterato
         f"The run of {run.year}, with {limits}, in the units of the file.",
         by_age.rename(columns={"brood_year": "Brood year", **_LIMITS}),
         notes=[f"Age {age}: {note}" for age, note in ages["note"].items() if note],
+        made_by=name_of(forecast_run),
     )
     if goal is not None:
         yield _goal(run, goal)
@@ -68,6 +69,7 @@ def exhibits(table: BroodTable, run: RunForecast, goal: float | None) -> Iterato
         lambda sheet: plot_run_forecast(sheet.subplots(), run),
         alt="Observed runs and their forecasts with limits, against run year.",
         size=(7, 3.4),
+        made_by=name_of(forecast_run),
     )
     yield from _predictors(table, run, limits)
     yield from _recent(table, run)
@@ -80,6 +82,7 @@ def exhibits(table: BroodTable, run: RunForecast, goal: float | None) -> Iterato
             _scores(totals).rename_axis("Method"),
             digits=_DIGITS,
             notes=[_SCORES_NOTE],
+            made_by=name_of(rank_methods),
         )
         yield Figure(
             "Skill",
@@ -87,6 +90,7 @@ def exhibits(table: BroodTable, run: RunForecast, goal: float | None) -> Iterato
             lambda sheet: plot_ranking(sheet.subplots(), run.ranking, age="total"),
             alt="The methods, ranked by their RMSE over that of the naive forecast.",
             size=(7, 3),
+            made_by=name_of(rank_methods),
         )
     if not is_total.all():
         of_ages = run.ranking[~is_total]
@@ -95,11 +99,13 @@ def exhibits(table: BroodTable, run: RunForecast, goal: float | None) -> Iterato
             "Hindcasts of each age.",
             _scores(of_ages.set_axis(of_ages["age"] + ": " + of_ages["method"])).rename_axis("Age: method"),
             digits=_DIGITS,
+            made_by=name_of(rank_methods),
         )
     yield Table(
         "Hindcasts",
         f"The combined forecast of each year's total, with {limits}, from what was known before it.",
         run.record.rename(columns={**_LIMITS, "observed": "Observed"}).rename_axis("Run year"),
+        made_by=name_of(forecast_run),
     )
     methods = DRIFT_METHODS if run.rule == "drift" else METHODS
     meanings = {name: text for name, text in methods.items() if (run.hindcasts["method"] == name).any()}
@@ -150,6 +156,7 @@ def _predictors(table: BroodTable, run: RunForecast, limits: str) -> Iterator[Fi
                 partial(_draw_predictors, table.returns, panels),
                 alt=f"A panel for each age: past returns against {against}, with the forecast marked.",
                 size=(7, 0.5 + 2.2 * math.ceil(len(panels) / _across(len(panels)))),
+                made_by=name_of(forecast_run),
             )
 
 
@@ -182,6 +189,7 @@ def _recent(table: BroodTable, run: RunForecast) -> Iterator[Table]:
             .rename_axis("Guess"),
             digits={"MASE": 2, "Bias of the sum (%)": 0},
             notes=["MASE is the mean absolute error over that of the run before. Below 1 beats it."],
+            made_by=name_of(recent_record),
         )
 
 

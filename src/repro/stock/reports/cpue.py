@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure as Sheet
 
-from repro.exhibits import Exhibit, Figure, Table
+from repro.exhibits import Exhibit, Figure, Table, name_of
 from repro.plots.ricker import plot_fit, plot_plausibility, plot_series
-from repro.ricker import Method, Plausibility
+from repro.ricker import Method, Plausibility, fit_ricker, plausible_alphas
 
 __all__: list[str] = []
 
@@ -84,6 +84,7 @@ def exhibits(
         notes=[f"Disregard method {unsuited}: your fish do not spawn at all of the lags."]
         if unsuited
         else [],
+        made_by=name_of(fit_ricker),
     )
     if "flow_alpha" in fits:
         yield Table(
@@ -91,6 +92,7 @@ def exhibits(
             "The same fits with a term γH, where H is the flow of the spawning year less its mean.",
             fits[list(_FLOW_COLUMNS)].rename(columns=_FLOW_COLUMNS).dropna(how="all"),
             digits=_DIGITS,
+            made_by=name_of(fit_ricker),
         )
     size = (7.0, 0.9 + 1.7 * math.ceil(len(fits) / 4))
     yield Figure(
@@ -99,6 +101,7 @@ def exhibits(
         lambda sheet: draw_each_method(sheet, test=False),
         alt="A panel for each method: recruit index against stock index, with a dashed Ricker curve.",
         size=size,
+        made_by=name_of(fit_ricker),
     )
     yield Figure(
         "Test",
@@ -108,6 +111,7 @@ def exhibits(
         alt="A panel for each method: a band of estimated alpha against true alpha, crossed by the real "
         "estimate.",
         size=size,
+        made_by=name_of(plausible_alphas),
     )
     yield Table(
         "Plausible alphas",
@@ -116,4 +120,5 @@ def exhibits(
         plausibility.interval(level).rename(columns=_RANGE_COLUMNS).rename_axis("Method"),
         digits=dict(zip(_RANGE_COLUMNS.values(), (2, "g", "g", ".0%", ".0%"), strict=True)),
         notes=[f"No α above {plausibility.alphas[-1]:g} was tried. A blank means that every α was rejected."],
+        made_by=name_of(plausible_alphas),
     )

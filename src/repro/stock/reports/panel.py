@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from repro.exhibits import Exhibit, Figure, Table
-from repro.multistock import Comparison, Fit, Panel
+from repro.exhibits import Exhibit, Figure, Table, name_of
+from repro.multistock import Comparison, Fit, Panel, compare
+from repro.multistock import fit as fit_model
 from repro.multistock.curves import best_ricker, stock_curves
 from repro.plots.multistock import (
     curve_grid,
@@ -42,6 +43,7 @@ def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
         "Each model that could be fitted, on n stock-years with k coefficients. Lower scores are better.",
         comparison.table().set_index("model")[list(_SCORES)].rename(columns=_SCORES).rename_axis("Model"),
         digits={"Residual SD": 3, "AIC": 1, "AICc": 1, "BIC": 1},
+        made_by=name_of(compare),
     )
     yield Figure(
         "Scores",
@@ -49,6 +51,7 @@ def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
         lambda sheet: plot_scores(sheet.subplots(), comparison),
         alt="AIC, AICc and BIC above the lowest, for each model.",
         size=(7, 1.2 + 0.25 * len(comparison.fits)),
+        made_by=name_of(compare),
     )
     yield curves(best, "Stocks", "the best by AICc")
     if (ricker := best_ricker(comparison)) is not best:
@@ -59,6 +62,7 @@ def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
         lambda sheet: plot_stock_recruit(sheet, best),
         alt="A panel for each stock: recruits against spawners with a fitted curve.",
         size=(7, curve_grid(panel.stocks).height),
+        made_by=name_of(fit_model),
     )
     if {"delta", "alpha"} & set(best.model.symbols):
         yield Figure(
@@ -67,6 +71,7 @@ def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
             lambda sheet: plot_year_effects(sheet.subplots(), best),
             alt="Year effects on log survival against brood year.",
             size=(7, 3 + (names_height(panel.regions) if "alpha" in best.model.symbols else 0.2)),
+            made_by=name_of(fit_model),
         )
     yield coefficients(best)
 
@@ -82,6 +87,7 @@ def curves(fit: Fit, label: str, which: str) -> Table:
         f"Each stock's productivity a and density dependence b by Model {fit.model.name}, {which}.",
         values[[*numbers, "Years", "Region"]],
         digits={column: ".2e" if column[0] == "b" else 2 for column in numbers},
+        made_by=name_of(stock_curves),
     )
 
 
@@ -98,4 +104,5 @@ def coefficients(fit: Fit) -> Table:
         f"The coefficients of Model {fit.model.name}, the best by AICc.",
         rows[list(_ESTIMATES)].rename(columns=_ESTIMATES).set_axis(labels).rename_axis("Coefficient"),
         notes=["; ".join(f"{term.symbol}: {term.meaning}" for term in fit.model.all_terms) + "."],
+        made_by=name_of(fit_model),
     )

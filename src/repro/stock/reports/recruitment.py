@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from repro.exhibits import Exhibit, Figure, Table
-from repro.forecast.recruitment import Recruitment
+from repro.exhibits import Exhibit, Figure, Table, name_of
+from repro.forecast.recruitment import Recruitment, fit_recruitment
+from repro.forecast.refits import refit_bias
 from repro.plots.recruitment import plot_curve, plot_residuals
 
 __all__: list[str] = []
@@ -31,6 +32,7 @@ def exhibits(curve: Recruitment, bias: pd.DataFrame | None, simulated: str) -> I
             "Sgen the escapement that rebuilds to Smsy in one generation without fishing. A blank is "
             "unbounded."
         ],
+        made_by=name_of(fit_recruitment),
     )
     yield Figure(
         "Curve",
@@ -38,6 +40,7 @@ def exhibits(curve: Recruitment, bias: pd.DataFrame | None, simulated: str) -> I
         lambda sheet: plot_curve(sheet.subplots(), curve),
         alt="Recruits against spawners, with a Ricker curve in a band, the replacement line, Sgen and Smsy.",
         size=(7, 4),
+        made_by=name_of(fit_recruitment),
     )
     yield Figure(
         "Residuals",
@@ -46,6 +49,7 @@ def exhibits(curve: Recruitment, bias: pd.DataFrame | None, simulated: str) -> I
         lambda sheet: plot_residuals(sheet.subplots(), curve),
         alt="Residuals as bars against brood year, with their trend.",
         size=(7, 2.8),
+        made_by=name_of(fit_recruitment),
     )
     if bias is not None:
         yield Table(
@@ -54,6 +58,7 @@ def exhibits(curve: Recruitment, bias: pd.DataFrame | None, simulated: str) -> I
             f"stocks simulated with {simulated}.",
             _by_quantity(bias[list(_REFITS)].rename(columns=_REFITS)),
             digits=_digits(curve),
+            made_by=name_of(refit_bias),
         )
     broods = curve.pairs.assign(residual=curve.residuals).dropna()
     yield Table(
