@@ -5,7 +5,7 @@ import shlex
 import pytest
 
 from repro import documents
-from repro.cli.run import parse_settings
+from repro.cli._settings import parse_settings
 
 pytestmark = pytest.mark.browser
 

@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from repro.cli._settings import chosen_values, parameter_options
-from repro.cli._settings import parse_settings as parse_settings
 
 
 @click.command()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from repro.cli.run import parse_settings
+from repro.cli._settings import parse_settings
 
 _RESUME = "Finished work is kept: run the same command to go on."
 
