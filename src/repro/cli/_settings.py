@@ -60,10 +60,10 @@ def _read_file(path: Path) -> dict[str, object]:
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         raise InputError(f"{path}{f', line {mark.line + 1}' if mark else ''}: not YAML. {remedy}") from None
-    if tree is not None and not isinstance(tree, yaml.MappingNode):
+    if not isinstance(tree, yaml.MappingNode):
         raise InputError(f"{path} holds no parameters. {remedy}")
     values: dict[str, object] = {}
-    for key, node in tree.value if tree else ():
+    for key, node in tree.value:
         place, is_list = f"{path}, line {key.start_mark.line + 1}", isinstance(node, yaml.SequenceNode)
         items = node.value if is_list else [node]
         if not all(isinstance(item, yaml.ScalarNode) for item in (key, *items)):
