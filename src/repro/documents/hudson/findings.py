@@ -207,6 +207,7 @@ FINDINGS = (
 ASSUMPTIONS = (
     Assumption("years", "Years of catch rates", (16, 26, 50, 100)),
     Assumption("target_cv", "CV of catch rates", (0.15, 0.423, 0.7)),
-    Assumption("survival", "Adult survival", (0.25, 0.43, 0.7)),
+    # At 0.25 some Runs magnify round-off, so that their results differ from one processor to another.
+    Assumption("survival", "Adult survival", (0.3, 0.43, 0.7)),
     Assumption("yearling_ratio", "Range of year classes", (4.0, 10.0, 50.0)),
 )
