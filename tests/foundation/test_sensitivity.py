@@ -14,7 +14,7 @@ from repro.exhibits import UNTESTED, Assumption, Document, Figure, Finding, Outc
 from repro.presentation import sensitivity
 from repro.presentation.markup import csv_files
 from repro.presentation.sensitivity.picture import picture
-from repro.presentation.sensitivity.positions import Survey, as_typed
+from repro.presentation.sensitivity.positions import Survey, shortest
 
 
 class Settings(Parameters):
@@ -114,7 +114,7 @@ def test_anchors_are_the_pages_own_and_text_stays_text(shown):
     [("rate", 2.0), ("rate", 1e-7), ("harvests", (0.0, 0.25)), ("ceiling", None), ("closed", True)],
 )
 def test_a_setting_reads_back_as_it_is_typed(name, value):
-    assert getattr(Settings.checked({name: as_typed(value)}), name) == value
+    assert getattr(Settings.checked({name: shortest(value)}), name) == value
 
 
 def test_a_command_survives_the_shell():

@@ -6,7 +6,7 @@ from pathlib import Path
 from repro.exhibits import Finding, Outcome
 from repro.presentation.figures import render_figure
 from repro.presentation.markup import CONTROL_OPENING, Rendered
-from repro.presentation.sensitivity.positions import WORDS, Position, Survey, as_typed
+from repro.presentation.sensitivity.positions import WORDS, Position, Survey, shortest
 from repro.presentation.text import settled
 
 _STYLESHEET = Path(__file__).with_name("control.css")
@@ -79,7 +79,7 @@ def render_control(survey: Survey, anchor: str) -> Rendered:
     for assumption, row in survey.positions.items():
         buttons = []
         for number, (value, position) in enumerate(zip(assumption.values, row, strict=True), 1):
-            text, panel = as_typed(value), f"{anchor}-{assumption.parameter.replace('_', '-')}-{number}"
+            text, panel = shortest(value), f"{anchor}-{assumption.parameter.replace('_', '-')}-{number}"
             button = f'<input type="radio" name="{anchor}" value="{panel}" autocomplete="off"'
             if position is survey.default:
                 button += ' class="default"' + " checked" * (not groups)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from repro.exhibits import Assumption, Figure, name_of
 from repro.plots.style import BLACK, BLUE, GREY, VERMILION
-from repro.presentation.sensitivity.positions import WORDS, Survey, as_typed
+from repro.presentation.sensitivity.positions import WORDS, Survey, shortest
 
 # The picture is laid out in inches, from its top left corner.
 _WIDTH, _STATEMENTS, _LINE, _KEY = 8.0, 3.3, 0.135, 0.4
@@ -52,7 +52,7 @@ class _Chart:
 
     def _label_height(self, assumption: Assumption) -> float:
         """Settings too long for their column stand upright."""
-        length = max(len(as_typed(value)) for value in assumption.values) / (_LETTERS_PER_INCH - 2)
+        length = max(len(shortest(value)) for value in assumption.values) / (_LETTERS_PER_INCH - 2)
         return length if length > self.step else _LINE
 
     def _headings(self, axes: Axes) -> None:
@@ -75,7 +75,7 @@ class _Chart:
                 axes.text(
                     x,
                     self.edges[0] - 0.04,
-                    as_typed(value),
+                    shortest(value),
                     ha="center",
                     va="bottom",
                     rotation=rotation,

@@ -8,17 +8,14 @@ import pandas as pd
 
 from repro.errors import InputError
 from repro.exhibits import UNTESTED, Assumption, Document, Figure, Outcome, Parameters
+from repro.exhibits.parameters import as_typed
 
 WORDS = {True: "holds", False: "fails", None: "not tested"}
 
 
-def as_typed(setting: object) -> str:
-    """A setting as `repro run -p` reads it."""
-    if isinstance(setting, tuple | list):
-        return ",".join(map(as_typed, setting))
-    if setting is None or isinstance(setting, bool):
-        return str(setting).lower()
-    return str(setting).removesuffix(".0") if isinstance(setting, float) else str(setting)
+def shortest(setting: object) -> str:
+    """A setting as `repro run -p` reads it, with a whole number's ".0" left off."""
+    return as_typed(setting).removesuffix(".0" if isinstance(setting, float) else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +44,7 @@ def _computed(document: Document, parameters: Parameters, change: str = "") -> P
 
 
 def _moved(document: Document, parameter: str, setting: object, default: Position) -> Position:
-    change = f"{parameter}={as_typed(setting)}"
+    change = f"{parameter}={shortest(setting)}"
     try:
         parameters = document.parameters.checked({parameter: setting})
         return default if parameters == document.parameters() else _computed(document, parameters, change)
