@@ -130,7 +130,8 @@ def _goal(run: RunForecast, goal: float) -> Table:
         ),
         digits={"Chance": ".1%"},
         notes=[
-            "The chances take future errors to be like past ones, and every fish that is not caught to spawn."
+            "The chances take future errors to be like past ones, and every uncaught fish to spawn.",
+            "A few hindcasts cannot fix the tails: read a chance over 99% or under 1% as no more than that.",
         ],
     )
 
