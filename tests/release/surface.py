@@ -1,6 +1,6 @@
 """Describe the public surface of the `repro` that is importable.
 
-`python tests/release/surface.py > tests/release/surface.json` records it when a release is made.
+`python tests/release/surface.py > tests/release/surface-VERSION.json` records it when a release is made.
 """
 
 import dataclasses
@@ -111,12 +111,16 @@ def key_paths(value, path=""):
                 yield from key_paths(entry, f"{path}.{key}")
 
 
+def findings():
+    return {name: [each.id for each in documents.load(name).findings] for name in documents.NAMES}
+
+
 def json_keys(case):
-    command, _, source = case.partition(" ")
+    command, source, *options = case.split()
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
         (runs := Path(scratch) / "runs.csv").write_text(RUNS)
-        path = runs if source == "runs.csv" else DATA / source
-        result = CliRunner().invoke(main, [command, str(path), "--json"], catch_exceptions=False)
+        path = {"runs.csv": runs, **{name: name for name in documents.NAMES}}.get(source, DATA / source)
+        result = CliRunner().invoke(main, [command, str(path), *options, "--json"], catch_exceptions=False)
     return sorted(set(key_paths(json.loads(result.stdout))))
 
 
@@ -125,11 +129,15 @@ if __name__ == "__main__":
         "ricker examples/cpue.csv",
         "forecast examples/brood-table.csv",
         "vpa examples/lowestoft",
+        "forecast examples/brood-table.csv --rule 1982 --goal 1000000",
+        "recruits examples/brood-table.csv",
+        "vpa examples/lowestoft --scan",
         "vpa runs.csv",
+        "findings srval",
         "multistock examples/panel.csv",
         "srval srval/sample.deck",
     ]
-    parts = {each.__name__: each() for each in (names, flags, choices, pages, ranges)}
+    parts = {each.__name__: each() for each in (names, flags, choices, pages, ranges, findings)}
     parts["json_keys"] = {case: json_keys(case) for case in cases}
     blocks = [
         f'"{part}": {{\n' + ",\n".join(f"  {json.dumps(key)}: {json.dumps(x)}" for key, x in entries.items())

@@ -1,0 +1,2 @@
+alpha: 5
+replicates: 4

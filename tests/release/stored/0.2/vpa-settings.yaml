@@ -1,0 +1,3 @@
+catch-equation: baranov
+oldest-age-from: 5-7
+replicates: 0
