@@ -9,8 +9,8 @@ import pytest
 import warm_start
 from hypothesis import settings
 
-from repro.cache import shared_cache, tested_page
-from repro.paths import PACKAGE
+from repro.common.cache import shared_cache, tested_page
+from repro.common.paths import PACKAGE
 
 # The matrices are small, and the tests already use every core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from side_by_side import RELEASE, ROOT, Cost, cost, release
 
-from repro.cache import FOLDER_VARIABLE
+from repro.common.cache import FOLDER_VARIABLE
 
 
 def recipe(project: Path, target: str) -> list[str]:

@@ -13,10 +13,10 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from repro import vpa
+from repro.common.errors import DataWarning
 from repro.documents.herring import Parameters
 from repro.documents.herring.assessment import assess
 from repro.documents.herring.simulated import FIRST_ONSET, LAST_ONSET, simulated_stock
-from repro.errors import DataWarning
 from repro.vpa.scan import ChangeScan, change_scan
 from repro.vpa.scan_fits import INPUTS
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from repro.workers import local_cores
+from repro.common.workers import local_cores
 
 
 def seconds(folder: Path, workers: int, repeats: int) -> float:

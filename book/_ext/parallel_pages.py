@@ -16,9 +16,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from repro.cache import tested_page
-from repro.execution import CellError, run_cells
-from repro.workers import local_cores, pool
+from repro.common.cache import tested_page
+from repro.common.workers import local_cores, pool
+from repro.notebooks.execution import CellError, run_cells
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx

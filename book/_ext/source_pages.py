@@ -20,8 +20,8 @@ from pygments.token import STANDARD_TYPES, Name
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from repro.paths import PACKAGE
-from repro.workers import pool
+from repro.common.paths import PACKAGE
+from repro.common.workers import pool
 
 _FOLDER = "_code"
 _MADE_BY = re.compile(r'<code class="made-by">([^<]+)</code>')

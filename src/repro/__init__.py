@@ -3,6 +3,7 @@
 The methods are in `repro.ricker`, `repro.forecast`, `repro.vpa` and `repro.multistock`.
 """
 
-from repro.errors import DataWarning, InputError
+from repro import _moved as _moved
+from repro.common.errors import DataWarning, InputError
 
 __all__ = ["DataWarning", "InputError"]

@@ -10,7 +10,7 @@ from repro import documents, notebooks
 from repro.concordance.findings import outcome, read_findings
 from repro.exhibits import Outcome
 from repro.presentation.findings import ANY_CHANGE, Changes
-from repro.presentation.rerun_pages import html_pages
+from repro.rerun.pages import html_pages
 
 each_document = pytest.mark.parametrize("name", documents.NAMES)
 OVERTURNABLE = [
@@ -48,7 +48,7 @@ def test_a_finding_is_overturned_and_its_passages_are_folded(name, finding_id):
     document = documents.load(name)
     finding = document.finding(finding_id)
     parameters = document.parameters.checked(finding.overturned_by)
-    before = {key: Outcome(None, holds) for key, holds in read_findings(name).items()}
+    before = {key: Outcome(None, holds) for key, holds in read_findings(document.folder).items()}
     now = before | {finding_id: outcome(document, finding, parameters)}
     assert {before[finding_id].holds, now[finding_id].holds} == {True, False}
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from repro.paths import BOOK
+from repro.common.paths import BOOK
 
 PACKAGES = re.findall(r"\{package-reference\} (\S+)", (BOOK / "library.md").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("name", [name for name in PACKAGES if name != "repro.errors"])
+@pytest.mark.parametrize("name", [name for name in PACKAGES if name != "repro.common.errors"])
 @pytest.mark.filterwarnings("ignore::repro.DataWarning")
 def test_examples(name):
     package = importlib.import_module(name)

@@ -8,7 +8,7 @@ import nbformat
 import pytest
 
 from repro import documents, notebooks
-from repro.paths import BOOK
+from repro.common.paths import BOOK
 
 each_notebook = pytest.mark.parametrize("path", sorted(BOOK.glob("*.ipynb")), ids=lambda path: path.stem)
 

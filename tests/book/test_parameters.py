@@ -5,10 +5,10 @@ import functools
 import pytest
 
 from repro import documents
+from repro.common.paths import DATA
 from repro.concordance.cell import entries
 from repro.concordance.findings import outcome
 from repro.exhibits import Table
-from repro.paths import DATA
 
 PANEL = str(DATA / "examples/panel.csv")
 SMALL = {

@@ -11,7 +11,7 @@ from repro.documents.egegik.recovery import slips
 from repro.documents.egegik.recovery.identities import arithmetic, gives, text_at
 from repro.documents.egegik.recovery.spent import CURVE_TARGETS, spent_cells
 from repro.documents.egegik.remarks import FOLLOWS
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 PRINTED = Printed("egegik")
 AGREEING = ("exact", "close")

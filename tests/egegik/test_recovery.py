@@ -8,7 +8,7 @@ from repro.documents.egegik.recovery.brood import recover, starting_counts
 from repro.documents.egegik.recovery.direct import Count
 from repro.documents.egegik.recovery.jacks import jack_years
 from repro.documents.egegik.recovery.spent import AGE_TARGETS, TOTAL_TARGETS, YOUNG_TARGETS
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 PRINTED = Printed("egegik")
 

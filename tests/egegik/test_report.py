@@ -5,12 +5,12 @@ import pytest
 from matplotlib.figure import Figure
 
 from repro import forecast
+from repro.common.errors import InputError
 from repro.documents import egegik
 from repro.documents.egegik.counts import MAJOR_AGES
 from repro.documents.egegik.estimators import FORECAST_TABLE, series_lognormal_variance
 from repro.documents.egegik.tables import NUMBERS
-from repro.errors import InputError
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 PRINTED = Printed("egegik")
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from repro import forecast
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 RNG = np.random.default_rng(3)
 X = RNG.uniform(2e5, 2e6, 15)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from scipy import stats
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.forecast import METHODS, RULES, BroodTable, forecast_run, hindcast
 from repro.plots import forecast as plots
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 from repro.forecast import Age, BroodTable
 
 

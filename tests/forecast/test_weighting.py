@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from repro import forecast
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.forecast import Prediction
 
 

@@ -8,7 +8,7 @@ from repro.documents import herring
 from repro.documents.herring import design, output, recovery, simulated
 from repro.documents.herring.assessment import peel_errors
 from repro.exhibits import Figure
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 PAPER = herring.Parameters()
 

@@ -1,8 +1,8 @@
 import pytest
 
 from repro import vpa
+from repro.common.errors import InputError
 from repro.documents import herring
-from repro.errors import InputError
 
 SHORT = {"first_peel_year": 2003}
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from repro.common.errors import InputError
 from repro.documents import hudson
 from repro.documents.hudson import beyond, repeats, runs
 from repro.documents.hudson.summary import Analysis
 from repro.documents.hudson.tables import run_table
-from repro.errors import InputError
 from repro.exhibits import UNTESTED
 
 SMALL = hudson.Parameters(alphas=(1.25, 5, 20), replicates=20, repeats=40)

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from repro.common.errors import InputError
 from repro.concordance import Printed
 from repro.documents import hudson
 from repro.documents.hudson import coverage, repeats
 from repro.documents.hudson.numbering import table_label
 from repro.documents.hudson.runs import calibrated_run, run_spec, run_specs
 from repro.documents.hudson.summary import Analysis, statistics, to_significant
-from repro.errors import InputError
 from repro.exhibits.exhibit import slug
 
 SMALL = {"replicates": 20, "repeats": 40}

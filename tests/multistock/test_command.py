@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 
 from repro import stock
 from repro.cli import main
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.plots.multistock import wrapped
 from repro.readers import read_panel
 
-pytestmark = pytest.mark.filterwarnings("ignore::repro.errors.DataWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::repro.common.errors.DataWarning")
 
 
 def stocks(names, power=0.0, years=25):

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.multistock import Panel, compare
 
 
@@ -54,7 +54,7 @@ def test_a_panel_that_fits_nothing_is_refused():
         compare(Panel(["Elk"], ["Up"], [1980], [90], [200]))
 
 
-@pytest.mark.filterwarnings("ignore::repro.errors.DataWarning")
+@pytest.mark.filterwarnings("ignore::repro.common.errors.DataWarning")
 def test_the_table_is_of_the_fits_and_the_best_is_by_aicc(random_panel):
     rows = random_panel(0, stocks=2, keep=1).to_frame()
     comparison = compare(

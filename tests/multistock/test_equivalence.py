@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.multistock import (
     AlphaForm,
     DeltaForm,
@@ -136,7 +136,7 @@ def test_a_form_that_lacks_a_stock_or_year_is_refused(panel):
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.filterwarnings("ignore::repro.errors.DataWarning")
+@pytest.mark.filterwarnings("ignore::repro.common.errors.DataWarning")
 def test_model_5_fits_no_worse_than_model_1_if_regions_share_passage_and_dams(seed, random_panel):
     rows = random_panel(seed).to_frame()
     shared = rows.groupby(["region", "brood_year"])[["passage_mortality", "dams"]].transform("mean")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 from repro.multistock import Model, Panel, compare, fit, standard_models, terms
 
 MODELS = standard_models("Up")
@@ -42,7 +42,7 @@ def independent_fit(name, panel):
 
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.filterwarnings("ignore::repro.errors.DataWarning")
+@pytest.mark.filterwarnings("ignore::repro.common.errors.DataWarning")
 def test_every_model_agrees_with_statsmodels(name, seed, random_panel):
     panel = random_panel(seed)
     ours, (theirs, offset) = fit(MODELS[name], panel), independent_fit(name, panel)

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.multistock import Panel
 
 ROWS = {

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.multistock import compare
 from repro.plots.multistock import plot_coverage, plot_stock_recruit, plot_year_effects
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import gmean
 from statsmodels.tsa.stattools import acf
 
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 from repro.multistock import Model, Panel, Projection, fit, project, standard_models, terms
 
 SPAWNERS = np.array([100.0, 500, 300, 700, 200, 400])

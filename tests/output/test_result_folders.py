@@ -11,11 +11,11 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from repro import output
 from repro.cli import main
-from repro.errors import DataWarning, InputError
-from repro.manifest import MANIFEST
+from repro.common.errors import DataWarning, InputError
 from repro.output import check_folder, check_results, write_results
+from repro.output import folder as output
+from repro.output.manifest import MANIFEST
 
 HERE = Path(__file__).parent
 STORED = HERE.parent / "release/stored"

@@ -3,8 +3,8 @@ import functools
 import pandas as pd
 import pytest
 
+from repro.common.errors import InputError
 from repro.documents import path
-from repro.errors import InputError
 
 
 @functools.cache

@@ -8,7 +8,7 @@ from repro.concordance import verify
 from repro.documents import path
 from repro.documents.path import recovery
 from repro.documents.path.simulation import NOISE
-from repro.printed import Printed, last_digit
+from repro.exhibits.printed import Printed, last_digit
 
 
 def test_only_model_5_and_one_adverb_are_unexplained():

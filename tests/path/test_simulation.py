@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from repro.common.errors import InputError
 from repro.documents import path
 from repro.documents.path import forms
-from repro.errors import InputError
 from repro.multistock import Panel, fit, standard_models, to_alpha
 from repro.multistock.fitting import fit_quietly
 

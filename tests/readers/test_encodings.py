@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 
 from repro.cli import main
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 from repro.readers import TableFile
 from repro.readers.source import read_table
 from repro.readers.text import read_text, text_encoding

@@ -17,7 +17,7 @@ from click.testing import CliRunner
 import repro
 from repro import documents, notebooks
 from repro.cli import main
-from repro.paths import DATA
+from repro.common.paths import DATA
 
 RUNS = "year,2003,2002,2001\n2000,10,11,12\n2001,11,13,15\n2002,12,15,\n2003,13,,\n"
 

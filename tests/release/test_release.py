@@ -20,8 +20,8 @@ from pydantic import TypeAdapter
 
 from repro import documents, notebooks
 from repro.cli import main
-from repro.presentation.rerun import execute
 from repro.readers import read_deck, write_deck
+from repro.rerun.run import execute
 from repro.stock import EXAMPLES
 
 HERE = Path(__file__).parent

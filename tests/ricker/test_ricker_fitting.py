@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.ricker import Method, fit_ricker, matrix_methods, standard_methods, striped_bass
 
 RANDOM = np.random.default_rng(0)

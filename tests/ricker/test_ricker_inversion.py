@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.ricker import (
     LifeHistory,
     Method,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import kstest, truncnorm
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.ricker import LifeHistory, RickerModel, calibrate, correction_factor, simulate, striped_bass
 
 BASS = striped_bass()

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 from scipy.stats import kstwo
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.ricker import spectra
 
 NOISE = np.random.default_rng(0).standard_normal((4000, 27))

@@ -6,9 +6,9 @@ from fortranformat import FortranRecordReader
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from repro.common.errors import DataWarning, InputError
+from repro.common.paths import DATA
 from repro.documents.srval import run_deck
-from repro.errors import DataWarning, InputError
-from repro.paths import DATA
 from repro.readers import Deck, read_deck, write_deck
 from repro.readers.text import decode
 from repro.srval.deck import cards_read

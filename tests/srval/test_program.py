@@ -6,15 +6,15 @@ import pytest
 from fortranformat import FortranRecordReader
 from scipy.stats import linregress
 
+from repro.common.errors import DataWarning, InputError
+from repro.common.paths import DATA
 from repro.concordance import verify
 from repro.documents import srval
 from repro.documents.srval import run_deck
 from repro.documents.srval.parameters import Parameters
 from repro.documents.srval.recovery import table_7_matches
 from repro.documents.srval.structure import SUBROUTINES
-from repro.errors import DataWarning, InputError
-from repro.paths import DATA
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 from repro.readers import Deck, write_deck
 from repro.ricker import correction_factor, standard_methods, striped_bass
 from repro.srval.summaries import by_year, summary, true_beta, yearly_records

@@ -9,8 +9,8 @@ import pytest
 import statsmodels.api as sm
 
 from repro import DataWarning, InputError, stock
+from repro.common.paths import DATA
 from repro.forecast import BroodTable, forecast_run
-from repro.paths import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::repro.DataWarning")
 

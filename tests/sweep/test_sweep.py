@@ -15,10 +15,10 @@ from click.testing import CliRunner
 from filelock import FileLock
 
 from repro.cli import main
+from repro.common.errors import DataWarning, InputError
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import run_spec, shown_run
 from repro.documents.hudson.summary import summarize, summary_table
-from repro.errors import DataWarning, InputError
 from repro.sweep import work
 from repro.sweep.grid import Grid
 from repro.sweep.store import BYTES_PER_REPEAT, Store

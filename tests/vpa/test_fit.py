@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import least_squares
 
 from repro import vpa
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 from repro.vpa import newton
 from repro.vpa.rho import RHO_DEFINITIONS
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.optimize import minimize
 
 from repro import vpa
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.vpa.rho import RHO_DEFINITIONS
 
 

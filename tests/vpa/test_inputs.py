@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from repro import vpa
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 
 
 def _with(table, year, age, value):

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import brentq
 
 from repro import vpa
-from repro.errors import DataWarning
+from repro.common.errors import DataWarning
 from repro.vpa import objective
 
 pytestmark = pytest.mark.filterwarnings("ignore::repro.DataWarning")

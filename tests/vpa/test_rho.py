@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from repro import vpa
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 RUNS = pd.DataFrame(
     {"-2": [50, None, None], "base": [100, 200, 300], "-1": [90, 250, None]}, [2018, 2019, 2020]

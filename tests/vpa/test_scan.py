@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from repro import vpa
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 from repro.vpa import objective
 from repro.vpa.scan import change_scan
 from repro.vpa.scan_fits import INPUTS, Candidates

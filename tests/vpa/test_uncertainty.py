@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from repro import vpa
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.vpa.resampling import _Resampler
 from repro.vpa.trust import implausibilities
 

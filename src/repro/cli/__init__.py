@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from repro.cli._streams import spell_out_what_cannot_be_encoded
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 
 __all__: list[str] = []
 

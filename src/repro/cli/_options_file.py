@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from repro.errors import InputError, unknown_name
-from repro.phrases import quoted
+from repro.common.errors import InputError, unknown_name
+from repro.common.phrases import quoted
 
 __all__: list[str] = []
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from repro.cli._shared import encoding_option
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 __all__: list[str] = []
 

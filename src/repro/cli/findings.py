@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from repro.cli._settings import alternatives, chosen_values, parameter_options, parse_settings
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 if TYPE_CHECKING:
     from repro.exhibits import Document, Outcome, Parameters
@@ -31,9 +31,9 @@ def _grid(fixed: Mapping[str, object], varied: Mapping[str, str]) -> list[dict[s
 
 
 def _tested(name: str, runs: Sequence["Parameters"]) -> list[dict[str, "Outcome"]]:
+    from repro.common.progress import progress
+    from repro.common.workers import local_cores, pool
     from repro.concordance.findings import outcomes
-    from repro.progress import progress
-    from repro.workers import local_cores, pool
 
     if len(runs) == 1:
         return [outcomes(name, runs[0])]
@@ -48,7 +48,7 @@ def _lines(
     from repro.concordance.findings import read_findings
     from repro.exhibits.findings import STATES, WHOSE
 
-    defaults, width = read_findings(document.name), max(map(len, labels))
+    defaults, width = read_findings(document.folder), max(map(len, labels))
     turned = {name for result in results for name in result if result[name].holds != defaults.get(name)}
     yield f"{document.citation}: {len(turned)} of {len(document.findings)} findings differ from the defaults."
     for finding in sorted(document.findings, key=lambda finding: finding.id not in turned):

@@ -23,8 +23,8 @@ def command(chapter: str, settings: tuple[str, ...], file: Path | None, page_onl
     """
     from concurrent.futures import BrokenExecutor
 
-    from repro.execution import CellError
-    from repro.presentation.rerun import rerun
+    from repro.notebooks.execution import CellError
+    from repro.rerun.run import rerun
 
     try:
         changes, warnings = rerun(chapter, chosen_values(settings, file), out, page_only=page_only)

@@ -41,7 +41,7 @@ def command(
     """
     from concurrent.futures import BrokenExecutor, CancelledError
 
-    from repro.phrases import counted
+    from repro.common.phrases import counted
     from repro.sweep.run import run_sweep
     from repro.sweep.store import RESULTS, SUMMARY
 

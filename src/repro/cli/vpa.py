@@ -9,7 +9,7 @@ from click.core import ParameterSource
 
 from repro.cli._options_file import Named, load_settings
 from repro.cli._shared import Span, deliver, output_options, table_file, table_options
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 _SPANS = ("estimated_ages", "last_year_from", "oldest_age_from", "fbar_ages")
 _RULES = ("last_year_ratio", "oldest_age_ratio", "plus_group_ratio", "plus_group_rule", "catch_equation")

@@ -2,6 +2,6 @@
 
 from repro.concordance.cell import Cell, Verdict
 from repro.concordance.ledger import Ledger, verify
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 __all__ = ["Cell", "Ledger", "Printed", "Verdict", "verify"]

@@ -4,18 +4,20 @@ import csv
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from repro.common.errors import InputError
 from repro.concordance.cell import Cell, Verdict
-from repro.paths import DATA
 
 _SEPARATOR = " | "  # the cells of a row that share a verdict share a line
 
 
-def _path(document: str) -> Path:
-    return DATA / document / "baseline.csv"
+def _path(folder: Path) -> Path:
+    return folder / "baseline.csv"
 
 
-def read_baseline(document: str) -> dict[tuple[str, str, str], Verdict]:
-    with _path(document).open(encoding="utf-8", newline="") as file:
+def read_baseline(folder: Path) -> dict[tuple[str, str, str], Verdict]:
+    if not _path(folder).exists():
+        raise InputError(f"{folder} has no baseline of verdicts. Write one with `make baseline`.")
+    with _path(folder).open(encoding="utf-8", newline="") as file:
         return {
             (line["exhibit"], line["row"], column): Verdict(line["verdict"])
             for line in csv.DictReader(file)
@@ -23,19 +25,19 @@ def read_baseline(document: str) -> dict[tuple[str, str, str], Verdict]:
         }
 
 
-def write_baseline(document: str, cells: Iterable[Cell]) -> None:
+def write_baseline(folder: Path, cells: Iterable[Cell]) -> None:
     lines: dict[tuple[str, str, Verdict], list[str]] = {}
     for cell in cells:
         lines.setdefault((cell.exhibit, cell.row, cell.verdict), []).append(cell.column)
-    with _path(document).open("w", encoding="utf-8", newline="") as file:
+    with _path(folder).open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["exhibit", "row", "verdict", "columns"])
         writer.writerows([*key, _SEPARATOR.join(columns)] for key, columns in lines.items())
 
 
-def regressions(document: str, cells: Iterable[Cell]) -> Iterator[str]:
+def regressions(folder: Path, cells: Iterable[Cell]) -> Iterator[str]:
     """Each cell that is worse than its baseline, gone, or new and unexplained."""
-    baseline = read_baseline(document)
+    baseline = read_baseline(folder)
     for cell in cells:
         place = (cell.exhibit, cell.row, cell.column)
         before = baseline.pop(place, None)

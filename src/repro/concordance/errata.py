@@ -4,7 +4,7 @@ import csv
 from dataclasses import dataclass
 
 from repro.exhibits import Document
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 # Only the first is laid to the authors.
 KINDS = {

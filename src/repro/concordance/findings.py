@@ -5,9 +5,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from repro import documents
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.exhibits import Document, Finding, Outcome, Parameters
-from repro.paths import DATA
 
 _WORDS = {True: "yes", False: "no", None: "untested"}
 
@@ -29,26 +28,26 @@ def outcomes(name: str, parameters: Parameters) -> dict[str, Outcome]:
     return {finding.id: outcome(document, finding, parameters) for finding in document.findings}
 
 
-def _path(document: str) -> Path:
-    return DATA / document / "findings.csv"
+def _path(folder: Path) -> Path:
+    return folder / "findings.csv"
 
 
-def read_findings(document: str) -> dict[str, bool | None]:
-    if not _path(document).exists():
+def read_findings(folder: Path) -> dict[str, bool | None]:
+    if not _path(folder).exists():
         return {}
     states = {word: state for state, word in _WORDS.items()}
-    with _path(document).open(encoding="utf-8", newline="") as file:
+    with _path(folder).open(encoding="utf-8", newline="") as file:
         return {line["id"]: states[line["holds"]] for line in csv.DictReader(file)}
 
 
-def write_findings(document: str, results: Mapping[str, Outcome]) -> None:
+def write_findings(folder: Path, results: Mapping[str, Outcome]) -> None:
     lines = ["id,holds\n", *(f"{name},{_WORDS[result.holds]}\n" for name, result in results.items())]
-    _path(document).write_text("".join(lines), encoding="utf-8", newline="")
+    _path(folder).write_text("".join(lines), encoding="utf-8", newline="")
 
 
-def turned_findings(document: str, results: Mapping[str, Outcome]) -> Iterator[str]:
+def turned_findings(folder: Path, results: Mapping[str, Outcome]) -> Iterator[str]:
     """Each finding that is new, gone, or not as the baseline has it."""
-    before = {name: _WORDS[holds] for name, holds in read_findings(document).items()}
+    before = {name: _WORDS[holds] for name, holds in read_findings(folder).items()}
     now = {name: _WORDS[result.holds] for name, result in results.items()}
     for name in before | now:
         if before.get(name) != now.get(name):

@@ -10,7 +10,7 @@ from repro.concordance.errata import KINDS, checked_errata
 from repro.exhibits import Document, Exhibit, Figure, Table, Tolerance
 from repro.exhibits.digits import as_decimal, last_digit
 from repro.exhibits.exhibit import in_words, slug
-from repro.printed import ILLEGIBLE, Printed
+from repro.exhibits.printed import ILLEGIBLE, Printed
 
 Place = tuple[str, str]
 _TIE = 1 + 1e-9  # a value on the rounding boundary must not hang on the last bit of a float
@@ -54,7 +54,7 @@ class Judge:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.printed = Printed(document.name)
+        self.printed = Printed(document.folder)
         self.errata = checked_errata(document, self.printed)
         self._listed = {(slug(each.exhibit), each.row, each.column): each for each in self.errata}
 

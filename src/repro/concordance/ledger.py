@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import pandas as pd
 
 from repro import documents
-from repro.cache import cached
+from repro.common.cache import cached
+from repro.common.paths import DATA
 from repro.concordance import baseline
 from repro.concordance.cell import Cell
 from repro.concordance.errata import Erratum
@@ -26,13 +28,19 @@ class Ledger:
     errata: tuple[Erratum, ...]
     captions: Mapping[str, str] = field(default_factory=dict)
     findings: Mapping[str, Outcome] = field(default_factory=dict)
+    data: Path | None = None
+
+    @property
+    def folder(self) -> Path:
+        """The document's data folder, which holds its baseline."""
+        return self.data or DATA / self.document
 
     def regressions(self) -> list[str]:
         """What is worse than the committed baseline; empty when all is well."""
         failed = dict.fromkeys(erratum.id for erratum in self.errata if not erratum.shown)
         checks = [f"the check of erratum {name} fails" for name in failed]
-        turned = turned_findings(self.document, self.findings)
-        return [*checks, *turned, *baseline.regressions(self.document, self.cells)]
+        turned = turned_findings(self.folder, self.findings)
+        return [*checks, *turned, *baseline.regressions(self.folder, self.cells)]
 
     def cells_of(self, erratum_id: str) -> tuple[list[Cell], list[Cell]]:
         """The cells in which a slip stands, and the cells that inherit it."""
@@ -65,7 +73,9 @@ def ledger_of(document: Document) -> Ledger:
     for erratum in judge.errata:
         if erratum.row and (slug(erratum.exhibit), erratum.row, erratum.column) not in places:
             raise ValueError(f"{document.name}: erratum {erratum.id} names a cell that is not printed")
-    return Ledger(document.name, tuple(labels), tuple(cells), tuple(judge.errata), captions)
+    return Ledger(
+        document.name, tuple(labels), tuple(cells), tuple(judge.errata), captions, data=document.data
+    )
 
 
 @cached

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING
 
-from repro.errors import unknown_name
+from repro.common.errors import unknown_name
 
 if TYPE_CHECKING:
     from repro.exhibits import Document

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from repro.errors import unknown_name
+from repro.common.errors import unknown_name
+from repro.common.paths import DATA
 from repro.exhibits.exhibit import Exhibit, Table
 from repro.exhibits.findings import Assumption, Finding, Outcome
 from repro.exhibits.parameters import Parameters
 
 if TYPE_CHECKING:
-    from repro.printed import Printed
+    from repro.exhibits.printed import Printed
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Document:
     consequences: for each erratum that changes a result, gravest first, a sentence computed to say how much.
     assumptions, key_figure: what the sensitivity page moves, and the label of the figure that it redraws.
     glance: the label of the figure that the first page shows.
+    data: its data folder, if that is not the one under `data/` that bears its name.
     """
 
     name: str
@@ -62,6 +65,12 @@ class Document:
     assumptions: Sequence[Assumption] = ()
     key_figure: str = ""
     glance: str = ""
+    data: Path | None = None
+
+    @property
+    def folder(self) -> Path:
+        """Where the document keeps its inputs, its printed values and its baseline."""
+        return self.data or DATA / self.name
 
     def fetch(self, name: str, parameters: Parameters | None = None) -> list[Exhibit]:
         """The exhibit with this label, or the members of the series with this name."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 
 _BOUNDS = {
     "minimum": "≥ {}",

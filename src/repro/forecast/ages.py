@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 _GILBERT_RICH = re.compile(r"(\d{1,2})\s*(?:\(\s*(\d)\s*\)|_(\d))", re.ASCII)
 _EUROPEAN = re.compile(r"(\d)\.(\d)", re.ASCII)

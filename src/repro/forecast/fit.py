@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
-from repro.checks import as_floats
-from repro.errors import InputError
+from repro.common.checks import as_floats
+from repro.common.errors import InputError
 
 from .prediction import Array, Number, Prediction, lognormal_prediction
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 
 from .methods import METHODS, Attempt, attempt
 from .prediction import Array, Prediction, check_confidence

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 from .ages import Age
 from .bounds import CAPPED, MOST_RECORD_RUNS, escapements_to_try, outside_range

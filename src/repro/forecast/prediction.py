@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import hyp0f1, stdtrit
 
-from repro.checks import Array
-from repro.errors import InputError
+from repro.common.checks import Array
+from repro.common.errors import InputError
 
 # A float for one series; an array for many series, or for many predictions from one.
 Number = Any

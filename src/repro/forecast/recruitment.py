@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, lambertw, ndtr
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 from .fit import Curve, Fit, fit_linear, linear_value
 from .prediction import Array, Number, check_confidence, t_quantile

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from repro.checks import check_range
-from repro.errors import InputError, unknown_name
+from repro.common.checks import check_range
+from repro.common.errors import InputError, unknown_name
 
 from .hindcasts import (
     COLUMNS,

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 from .fit import Curve, Fit, fit_linear, linear_value, paired
 from .prediction import Array

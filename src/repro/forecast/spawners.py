@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from repro.checks import as_floats
-from repro.errors import InputError, unknown_name
+from repro.common.checks import as_floats
+from repro.common.errors import InputError, unknown_name
 
 from .fit import (
     Curve,

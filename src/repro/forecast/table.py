@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from repro.errors import DataWarning, InputError, unknown_name
+from repro.common.errors import DataWarning, InputError, unknown_name
 
 from .ages import Age
 from .fit import Fit

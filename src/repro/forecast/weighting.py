@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from repro.checks import as_floats
-from repro.errors import InputError
+from repro.common.checks import as_floats
+from repro.common.errors import InputError
 
 from .prediction import Array, Prediction, fewest_degrees
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from repro.errors import DataWarning, InputError, unknown_name
+from repro.common.errors import DataWarning, InputError, unknown_name
 from repro.multistock.fitting import Fit, fit_quietly, implausible_signs
 from repro.multistock.models import Model, standard_models
 from repro.multistock.panel import Panel

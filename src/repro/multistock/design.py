@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.multistock.panel import Panel
 from repro.multistock.terms import Columns, Term
 

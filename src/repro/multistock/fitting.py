@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from repro.errors import DataWarning, InputError, unknown_name
+from repro.common.errors import DataWarning, InputError, unknown_name
+from repro.common.phrases import listed
 from repro.multistock.design import solve
 from repro.multistock.models import Model
 from repro.multistock.panel import Panel
-from repro.phrases import listed
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.multistock import terms
 from repro.multistock.terms import Term
 

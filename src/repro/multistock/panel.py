@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 REQUIRED = ("stock", "region", "brood_year", "spawners", "recruits")
 OPTIONAL = ("passage_mortality", "dams")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from repro.errors import DataWarning, InputError, unknown_name
+from repro.common.errors import DataWarning, InputError, unknown_name
 from repro.multistock.fitting import Fit
 from repro.multistock.panel import Panel
 

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 from repro.multistock.panel import Panel
 
 __all__ = [

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.forecast import BroodTable, RunForecast, fit_sibling_regression, fit_spawner_recruit
 from repro.plots.style import BLACK, BLUE, GREY, VERMILION
 

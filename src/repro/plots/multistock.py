@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 from repro.multistock import Comparison, Fit, Panel, Projection
 from repro.plots.style import BLUE, GREEN, GREY, PALETTE, VERMILION
 

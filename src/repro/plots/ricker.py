@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from repro.errors import unknown_name
+from repro.common.errors import unknown_name
 from repro.plots.style import BLACK, GREY, OURS, VERMILION
 from repro.ricker import Method, Plausibility, Spectra
 

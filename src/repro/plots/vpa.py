@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from repro.errors import unknown_name
+from repro.common.errors import unknown_name
 from repro.plots.panels import fixed_grid, log_scale, share_years, year_ticks
 from repro.plots.style import BLACK, BLUE, GREY, VERMILION, standing_for
 from repro.vpa import Fit, Influence, Retrospective, Stock, Survey

@@ -25,7 +25,11 @@ def _display(rendered: Rendered, metadata: Json | None = None) -> None:
     # Jupyter has no stylesheet of ours, so the first exhibit carries it. The book strips it again.
     style = "" if _styled else f"<style>{STYLESHEET.read_text(encoding='utf-8')}</style>"
     _styled = True
-    display({"text/html": style + rendered.html, "text/plain": rendered.plain}, metadata=metadata, raw=True)
+    data, metadata = {"text/html": style + rendered.html, "text/plain": rendered.plain}, dict(metadata or {})
+    if rendered.csv:
+        # As an output type, CSV would draw a warning from MyST-NB.
+        metadata["csv"] = {"path": rendered.csv_path, "text": rendered.csv}
+    display(data, metadata=metadata, raw=True)
 
 
 def say(markdown: str) -> None:

@@ -4,10 +4,10 @@ import textwrap
 from collections.abc import Sequence
 
 from repro import documents
+from repro.common.phrases import counted
 from repro.concordance import Ledger, Printed
 from repro.concordance.errata import Erratum
 from repro.exhibits.exhibit import in_words, slug
-from repro.phrases import counted
 from repro.presentation.findings import prose
 from repro.presentation.summary import folded, link, place_of
 from repro.presentation.tables import erratum_anchor
@@ -59,7 +59,7 @@ def _target(ledger: Ledger, erratum: str) -> str:
 
 
 def _consequences(ledger: Ledger) -> dict[str, str]:
-    printed = Printed(ledger.document)
+    printed = Printed(ledger.folder)
     makers = documents.load(ledger.document).consequences
     return {name: prose(consequence(printed)) for name, consequence in makers.items()}
 

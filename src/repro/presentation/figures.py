@@ -127,4 +127,5 @@ def render_figure(figure: Figure, anchor: str, plotted: pd.DataFrame | None = No
         '<label class="enlarge"><input type="checkbox"> Enlarge</label>',
         f'<a href="{data_uri("text/csv", values.encode())}" download="{anchor}{PLOTTED}">CSV</a>',
     ]
-    return Rendered(framed(figure, anchor, image, footer), "\n".join([heading, *filter(None, digests)]))
+    plain = "\n".join([heading, *filter(None, digests)])
+    return Rendered(framed(figure, anchor, image, footer), plain, values, f"figures/{anchor}{PLOTTED}")

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from repro.common.phrases import counted
 from repro.concordance.findings import outcomes
 from repro.exhibits import Document, Finding, Outcome, Parameters
 from repro.exhibits.exhibit import in_words, slug
 from repro.exhibits.findings import STATES, WHOSE
 from repro.exhibits.parameters import as_typed
 from repro.notebooks import Json, Notebook
-from repro.phrases import counted
 from repro.presentation.text import literal
 
 ANY_CHANGE = "defaults"  # in `rests_on`, for a passage that every change unsettles

@@ -18,10 +18,15 @@ PLOTTED = ".plotted.csv"  # ends the name of a figure's CSV; no table's name has
 
 @dataclass(frozen=True)
 class Rendered:
-    """An exhibit as HTML, and as the plain text that the notebook tests compare."""
+    """An exhibit as HTML, as the plain text that the notebook tests compare, and as CSV.
+
+    `csv_path` is where a folder of results keeps the CSV.
+    """
 
     html: str
     plain: str
+    csv: str = ""
+    csv_path: str = ""
 
 
 def data_uri(media_type: str, content: bytes) -> str:
@@ -34,19 +39,10 @@ def embedded_files(html: str) -> Iterator[tuple[str, str, bytes]]:
         yield name, uri, base64.b64decode(content)
 
 
-def _csv_path(name: str) -> str:
-    return f"figures/{name}" if name.endswith(PLOTTED) else f"tables/{name}"
-
-
-def csv_files(html: str) -> dict[str, bytes]:
-    """The CSV files inside the HTML of exhibits, by their paths in a folder of results."""
-    return {_csv_path(name): content for name, _, content in embedded_files(html) if name.endswith(".csv")}
-
-
 def linked_to_figure_files(html: str) -> str:
-    """For a page that is written beside its `csv_files`: the figures' CSVs, being large, stay out."""
+    """For a page that is written beside its CSV files: the figures' CSVs, being large, stay out."""
     return _EMBEDDED.sub(
-        lambda file: file[0].replace(file[1], _csv_path(file[3])) if file[3].endswith(PLOTTED) else file[0],
+        lambda file: file[0].replace(file[1], f"figures/{file[3]}") if file[3].endswith(PLOTTED) else file[0],
         html,
     )
 

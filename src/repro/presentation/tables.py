@@ -5,10 +5,10 @@ from collections.abc import Container, Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
+from repro.common.phrases import counted
 from repro.concordance.cell import AGREEING, UNSCORED, Cell, Count, Verdict, entries, tally_line
 from repro.exhibits import Document, Table
 from repro.exhibits.exhibit import slug
-from repro.phrases import counted
 from repro.presentation.defaults import SEPARATOR
 from repro.presentation.markup import Rendered, data_uri, framed
 from repro.presentation.text import agreeing_range, as_printed, format_of, formatted, frame_csv
@@ -206,11 +206,13 @@ def render_table(
         footer += [_switch("default", True)] * bool(here)
     if printed and not table.is_claims:
         footer.append(_switch("print", not cells and moved is None))
-    download = data_uri("text/csv", frame_csv(table.values).encode())
+    csv = frame_csv(table.values)
+    download = data_uri("text/csv", csv.encode())
     footer.append(f'<a href="{download}" download="{anchor}.csv">CSV</a>')
 
     columns = [str(column) for column in table.values.columns]
     lines = [[str(row), *(shown[str(row), column] for column in columns)] for row in table.values.index]
     plain = [f"{table.label}. {table.caption}", *map(SEPARATOR.join, [["", *columns], *lines]), verdicts]
     marked = _explanations(cells, shown, document.tolerance.reason, document.name) if document else ""
-    return Rendered(framed(table, anchor, body, footer, marked), "\n".join(plain).strip())
+    html = framed(table, anchor, body, footer, marked)
+    return Rendered(html, "\n".join(plain).strip(), csv, f"tables/{anchor}.csv")

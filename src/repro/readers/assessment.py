@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, unknown_name, warn
-from repro.phrases import counted, quoted
+from repro.common.errors import InputError, unknown_name, warn
+from repro.common.phrases import counted, quoted
 from repro.readers import folder, pooling
 from repro.readers.lowestoft import MAX_FLEETS, Fleet, read_fleets, read_lowestoft_table
 from repro.readers.matrices import (

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, warn
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted, listed, quoted
 from repro.forecast import Age, BroodTable
-from repro.phrases import counted, listed, quoted
 from repro.readers import numerals
 from repro.readers.one_stock import STOCK_HEADINGS, keep_one_stock
 from repro.readers.rows import Cell, cell_text

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, warn
-from repro.phrases import counted, listed
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted, listed
 from repro.readers import numerals
 from repro.readers.source import Source, read_table
 from repro.readers.table import RawTable

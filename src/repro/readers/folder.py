@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from repro.errors import InputError, warn
-from repro.phrases import counted, listed, quoted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted, listed, quoted
 from repro.readers import index_file
 from repro.readers.lowestoft import kind_of, type_code
 from repro.readers.matrices import SURVEY_PREFIX

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from repro.errors import warn
+from repro.common.errors import warn
 from repro.readers import numerals
 from repro.readers.text import peek_lines, read_text
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, warn
-from repro.phrases import counted, quoted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted, quoted
 from repro.readers import numerals
 from repro.readers.table import MAX_AGES, MAX_NAME_LENGTH, MAX_YEARS
 from repro.readers.text import peek_lines, read_text

@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, warn
-from repro.phrases import counted, listed, quoted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted, listed, quoted
 from repro.readers import numerals
 from repro.readers.lowestoft import MAX_FLEETS, Fleet
 from repro.readers.source import Source, read_table

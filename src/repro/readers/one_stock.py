@@ -1,7 +1,7 @@
 """The rows of one stock, from a table that may hold several."""
 
-from repro.errors import InputError, warn
-from repro.phrases import listed, quoted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import listed, quoted
 from repro.readers import numerals
 from repro.readers.rows import cell_text
 from repro.readers.table import RawTable

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from repro.errors import InputError, held_warnings, unknown_name, warn
+from repro.common.errors import InputError, held_warnings, unknown_name, warn
+from repro.common.phrases import counted, listed, quoted
 from repro.multistock import Panel
-from repro.phrases import counted, listed, quoted
 from repro.readers import brood, recruits
 from repro.readers.one_stock import STOCK_HEADINGS
 from repro.readers.source import Source, read_table

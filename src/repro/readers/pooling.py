@@ -5,8 +5,8 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
-from repro.phrases import quoted
+from repro.common.errors import InputError
+from repro.common.phrases import quoted
 from repro.readers.matrices import Parts
 from repro.vpa.stock import FEWEST_AGES
 from repro.vpa.tables import span

@@ -4,9 +4,9 @@ import warnings
 
 import pandas as pd
 
-from repro.errors import InputError, warn
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted, listed, quoted
 from repro.forecast import BroodTable
-from repro.phrases import counted, listed, quoted
 from repro.readers import brood, numerals
 from repro.readers.one_stock import keep_one_stock
 from repro.readers.salmon_ages import age_label

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 __all__: list[str] = []
 

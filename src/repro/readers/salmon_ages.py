@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
-from repro.errors import InputError, unknown_name, warn
+from repro.common.errors import InputError, unknown_name, warn
+from repro.common.phrases import listed
 from repro.forecast import Age
-from repro.phrases import listed
 
 __all__: list[str] = []
 

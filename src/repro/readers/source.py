@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
-from repro.phrases import listed, quoted
+from repro.common.errors import InputError, unknown_name
+from repro.common.phrases import listed, quoted
 from repro.readers import numerals
 from repro.readers.rows import (
     DELIMITERS,

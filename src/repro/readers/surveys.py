@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from repro.errors import InputError, unknown_name, warn
-from repro.phrases import counted, quoted
+from repro.common.errors import InputError, unknown_name, warn
+from repro.common.phrases import counted, quoted
 from repro.readers.lowestoft import Fleet
 from repro.readers.table import checked_span
 from repro.vpa import Survey

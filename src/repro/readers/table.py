@@ -11,8 +11,8 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from repro.errors import InputError, warn
-from repro.phrases import counted, listed, quoted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted, listed, quoted
 from repro.readers import numerals
 from repro.readers.rows import Cell, Row, cell_text
 

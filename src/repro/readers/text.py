@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from repro.errors import InputError, warn
+from repro.common.errors import InputError, warn
 
 __all__ = ["text_encoding"]
 

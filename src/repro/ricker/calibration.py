@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from repro.checks import Array, check_range
-from repro.errors import unknown_name
+from repro.common.checks import Array, check_range
+from repro.common.errors import unknown_name
 from repro.ricker.population import (
     Experiment,
     RickerModel,

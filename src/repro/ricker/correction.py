@@ -7,8 +7,8 @@ from numpy.polynomial import Chebyshev
 from numpy.polynomial.hermite_e import hermegauss
 from numpy.typing import ArrayLike
 
-from repro.checks import Array, as_floats
-from repro.errors import InputError
+from repro.common.checks import Array, as_floats
+from repro.common.errors import InputError
 from repro.ricker.life_history import LifeHistory
 
 LARGEST_SD = 4.0

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtr, stdtrit
 
-from repro.checks import Array, as_floats, check_count, check_range
-from repro.errors import InputError
+from repro.common.checks import Array, as_floats, check_count, check_range
+from repro.common.errors import InputError
 from repro.ricker.indices import Method, standard_methods, weight_matrix
 
 VALUES_PER_BLOCK = 16_000  # keeps a block's working arrays in the processor's cache

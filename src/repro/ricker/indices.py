@@ -7,8 +7,8 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from repro.checks import Array, as_floats, check_count
-from repro.errors import InputError
+from repro.common.checks import Array, as_floats, check_count
+from repro.common.errors import InputError
 from repro.ricker.life_history import LifeHistory
 
 Weights = tuple[tuple[int, float], ...]

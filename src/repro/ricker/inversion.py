@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from repro.checks import Array, as_floats, check_count, check_range
-from repro.errors import InputError
+from repro.common.checks import Array, as_floats, check_count, check_range
+from repro.common.errors import InputError
 from repro.ricker.calibration import calibrate
 from repro.ricker.fitting import fit_ricker
 from repro.ricker.indices import Method, standard_methods

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from repro.checks import Array, as_floats
-from repro.errors import InputError
+from repro.common.checks import Array, as_floats
+from repro.common.errors import InputError
 
 
 @dataclass(frozen=True, init=False)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from repro.checks import Array, check_count, check_range
-from repro.errors import InputError, unknown_name
+from repro.common.checks import Array, check_count, check_range
+from repro.common.errors import InputError, unknown_name
 from repro.ricker.correction import correction_factor
 from repro.ricker.life_history import LifeHistory
 from repro.ricker.projection import Grown, project, stride_of

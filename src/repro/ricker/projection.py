@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.checks import Array
+from repro.common.checks import Array
 from repro.ricker.life_history import LifeHistory
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import smirnovi
 
-from repro.checks import Array, as_floats, check_count, check_range
-from repro.errors import InputError
+from repro.common.checks import Array, as_floats, check_count, check_range
+from repro.common.errors import InputError
 
 
 @dataclass(frozen=True)

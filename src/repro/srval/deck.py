@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from itertools import filterfalse
 from typing import Any, NamedTuple
 
-from repro.errors import InputError, unknown_name
-from repro.phrases import quoted
+from repro.common.errors import InputError, unknown_name
+from repro.common.phrases import quoted
 from repro.srval.fields import NUMBER, Field, Value
 from repro.srval.layout import CARD_WIDTH, UNREAD, Slot, data_slot, slots
 

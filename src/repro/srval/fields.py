@@ -8,8 +8,8 @@ from numbers import Real
 
 import numpy as np
 
-from repro.errors import InputError, warn
-from repro.phrases import quoted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import quoted
 
 __all__: list[str] = []
 

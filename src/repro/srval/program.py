@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, warn
-from repro.phrases import counted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted
 from repro.ricker import RickerFits, Run, fit_ricker, simulate
 from repro.srval.deck import Deck, refusal
 from repro.srval.records import fit_records

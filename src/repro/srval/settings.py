@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from repro.errors import InputError, warn
-from repro.phrases import counted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted
 from repro.ricker import LifeHistory, Method, RickerModel, matrix_methods
 from repro.srval.deck import Deck, locate, refusal, unread_data_cards
 from repro.srval.layout import FIRST_MATRIX_METHOD

@@ -4,7 +4,7 @@ Each call is the command of the same name, and returns an `Analysis` that prints
 `EXAMPLES` is the folder of simulated files to try them on.
 """
 
-from repro.paths import DATA
+from repro.common.paths import DATA
 from repro.stock.analysis import Analysis
 from repro.stock.assessment import VpaAnalysis, vpa
 from repro.stock.brood import ForecastAnalysis, forecast

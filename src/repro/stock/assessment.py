@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from repro.checks import check_count
-from repro.errors import held_warnings, unknown_name, warn
+from repro.common.checks import check_count
+from repro.common.errors import held_warnings, unknown_name, warn
+from repro.common.phrases import counted, listed, quoted
 from repro.exhibits import Exhibit
-from repro.phrases import counted, listed, quoted
 from repro.readers.assessment import Assessment, assessment_name, read_stock
 from repro.readers.surveys import SurveyOptions
 from repro.stock.analysis import Analysis, amount, errors_naming, plain_table

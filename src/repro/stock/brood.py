@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from repro.checks import check_range
-from repro.errors import InputError, held_warnings, warn
+from repro.common.checks import check_range
+from repro.common.errors import InputError, held_warnings, warn
+from repro.common.phrases import counted
 from repro.exhibits import Exhibit
 from repro.forecast import BroodTable, RunForecast, forecast_run
 from repro.forecast.baselines import MEAN_OF, recent_record, recent_scores
 from repro.forecast.runs import default_year
 from repro.forecast.totals import FROM_ERRORS
-from repro.phrases import counted
 from repro.readers.brood import read_broods_and_year
 from repro.readers.recruits import pointer_to_recruits
 from repro.readers.source import Source, source_name

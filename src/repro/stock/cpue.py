@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, held_warnings, unknown_name, warn
+from repro.common.errors import InputError, held_warnings, unknown_name, warn
+from repro.common.phrases import counted, listed
 from repro.exhibits import Exhibit
-from repro.phrases import counted, listed
 from repro.readers import read_cpue, read_life_table
 from repro.readers.recruits import pointer_to_recruits
 from repro.readers.source import Source, source_name

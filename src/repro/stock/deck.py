@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from repro.common.errors import held_warnings
+from repro.common.phrases import counted
 from repro.documents.srval import report
-from repro.errors import held_warnings
 from repro.exhibits import Exhibit
-from repro.phrases import counted
 from repro.readers.deck import read_deck
 from repro.srval import DeckRun, run_deck, summaries
 from repro.stock.analysis import Analysis, plain_table

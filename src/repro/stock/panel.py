@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from repro.errors import held_warnings
+from repro.common.errors import held_warnings
+from repro.common.phrases import counted
 from repro.exhibits import Exhibit
 from repro.multistock import Comparison, Panel, compare
 from repro.multistock.curves import best_ricker, stock_curves
-from repro.phrases import counted
 from repro.readers import read_panel
 from repro.readers.source import Source, source_name
 from repro.stock.analysis import Analysis, errors_naming

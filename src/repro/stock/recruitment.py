@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.checks import check_count, check_range
-from repro.errors import InputError, held_warnings, warn
+from repro.common.checks import check_count, check_range
+from repro.common.errors import InputError, held_warnings, warn
 from repro.exhibits import Exhibit
 from repro.forecast.recruitment import Recruitment, fit_recruitment
 from repro.forecast.refits import REPLICATES, carried_correlation, refit_bias

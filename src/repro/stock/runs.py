@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from repro.errors import held_warnings
+from repro.common.errors import held_warnings
 from repro.exhibits import Exhibit
 from repro.readers import read_runs
 from repro.readers.source import Source, source_name

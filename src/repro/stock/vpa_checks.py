@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.errors import warn
+from repro.common.errors import warn
 from repro.stock.analysis import amount
 from repro.stock.labels import QUANTITIES
 from repro.vpa import Bootstrap, Fit, Retrospective, bootstrap, other_rules

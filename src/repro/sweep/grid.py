@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from repro.common.errors import InputError, unknown_name
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import CASES
-from repro.errors import InputError, unknown_name
 
 CHAPTER_SETTINGS = (
     "survival",

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from repro.errors import InputError, warn
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted
+from repro.common.progress import progress
+from repro.common.workers import local_cores
 from repro.output import check_folder
-from repro.phrases import counted
-from repro.progress import progress
 from repro.sweep.grid import DEFAULT_REPEATS, Grid
 from repro.sweep.store import Store
 from repro.sweep.workers import cluster, finished, local_pool
-from repro.workers import local_cores
 
 
 class Outcome(NamedTuple):

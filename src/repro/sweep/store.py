@@ -13,8 +13,8 @@ from typing import Any, TextIO
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from repro.errors import InputError, warn
-from repro.phrases import counted
+from repro.common.errors import InputError, warn
+from repro.common.phrases import counted
 from repro.sweep.grid import SETTINGS, Grid, Task
 from repro.sweep.work import CALIBRATION, COLUMNS, DIGITS, ROWS_PER_REPEAT, STATISTICS
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from repro.common.errors import InputError
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import RunSpec, calibrated_run, fit_run, run_spec
 from repro.documents.hudson.summary import CODES, GAMMA_SCALE, Analysis, summarize
-from repro.errors import InputError
 from repro.sweep.grid import CHAPTER_SETTINGS, SETTINGS, Task
 
 ESTIMATES = {

@@ -6,11 +6,11 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.metadata import version
 
-from repro.errors import InputError, warn
+from repro.common.errors import InputError, warn
+from repro.common.workers import pool
 from repro.sweep.grid import Task
 from repro.sweep.store import DISTRIBUTION
 from repro.sweep.work import compute
-from repro.workers import pool
 
 CONNECT_SECONDS = 10
 TASKS_IN_FLIGHT = 1000

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from repro.errors import InputError, warn
+from repro.common.errors import InputError, warn
 from repro.vpa.stock import Stock, amount_per_fish, lags
 from repro.vpa.tables import span
 

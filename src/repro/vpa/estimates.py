@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from repro.errors import DataWarning, InputError
+from repro.common.errors import DataWarning, InputError
 from repro.vpa.equations import COMPLEX_STEP, EQUATIONS
 from repro.vpa.model import Model, completed
 from repro.vpa.newton import HIGHEST_F, Solution, minimise

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache, reduce
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 from repro.vpa.cohort import Cohorts
 from repro.vpa.equations import COMPLEX_STEP
 from repro.vpa.newton import Solution

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from repro.errors import InputError, unknown_name, warn
+from repro.common.errors import InputError, unknown_name, warn
 from repro.vpa.defaults import (
     AGES_IN_A_RULE,
     first_sightings,

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from repro.errors import DataWarning, InputError, unknown_name
+from repro.common.errors import DataWarning, InputError, unknown_name
 from repro.vpa.cohort import Cohorts
 from repro.vpa.estimates import Fit
 from repro.vpa.model import Model, completed

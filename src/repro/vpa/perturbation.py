@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 from repro.vpa.objective import Problem
 from repro.vpa.stock import Stock, changed
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 from repro.vpa.influence import refuse_trouble, rho_gradients
 from repro.vpa.newton import minimise
 from repro.vpa.peels import Retrospective

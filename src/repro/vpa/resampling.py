@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 from repro.vpa.estimates import Fit
 from repro.vpa.newton import refit_nearby
 from repro.vpa.objective import LARGEST_ARRAY

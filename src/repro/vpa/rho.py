@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError, unknown_name
+from repro.common.errors import InputError, unknown_name
 from repro.vpa.tables import whole_labels
 
 RHO_DEFINITIONS = ("ices", "sum_over_peel", "sum_over_base")

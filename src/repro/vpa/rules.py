@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.vpa.model import Model, ruled_ages
 from repro.vpa.stock import Stock
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.checks import check_count
-from repro.errors import InputError
+from repro.common.checks import check_count
+from repro.common.errors import InputError
 from repro.vpa.estimates import Fit, fit
 from repro.vpa.model import Model
 from repro.vpa.scan_fits import INPUTS, LARGEST_FACTOR, Candidates

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.vpa.design import available_to_surveys
 from repro.vpa.equations import EQUATIONS
 from repro.vpa.estimates import Reconstruction

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.errors import DataWarning, InputError, unknown_name
-from repro.phrases import counted
+from repro.common.errors import DataWarning, InputError, unknown_name
+from repro.common.phrases import counted
 from repro.vpa.tables import ByAge, refuse_cells, span, spread_over, whole_labels, year_by_age
 
 MEASURES = ("numbers", "biomass", "ssb", "fbar")

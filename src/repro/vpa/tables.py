@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 ByAge: TypeAlias = float | pd.Series | pd.DataFrame
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.vpa.estimates import Fit
 from repro.vpa.model import Model, ages_below_the_oldest, completed
 from repro.vpa.newton import minimise

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from repro.checks import Array
+from repro.common.checks import Array
+from repro.common.paths import DATA
 from repro.forecast import Age, BroodTable
-from repro.paths import DATA
 
 FOLDER = DATA / "egegik"
 BROOD_YEARS = np.arange(1957, 1978)

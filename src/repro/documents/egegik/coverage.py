@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from repro import forecast
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.exhibits import Table
 from repro.forecast.prediction import sum_predictions
 from repro.forecast.runs import FEWEST_ERRORS

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 from .counts import BROOD_YEARS, MAJOR_AGES
 from .recovery import identities

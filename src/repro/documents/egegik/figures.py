@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from repro.errors import unknown_name
+from repro.common.errors import unknown_name
 from repro.exhibits import Figure, name_of
 
 from .counts import MAJOR_AGES, NAMED_AGES, SIBLING, TOTAL_AGE, brood_table

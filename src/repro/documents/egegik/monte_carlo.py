@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from repro import forecast
-from repro.cache import cached
+from repro.common.cache import cached
+from repro.common.progress import progress
 from repro.exhibits import Table
-from repro.progress import progress
 
 from .counts import BROOD_YEARS, ESCAPEMENT, Array, recovered_counts, total_return
 from .parameters import Parameters

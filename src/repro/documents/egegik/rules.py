@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from repro import forecast
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.exhibits import Figure, Table, name_of
 
 from .counts import MAJOR_AGES, brood_table, observed_runs

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from repro.errors import unknown_name
+from repro.common.errors import unknown_name
 from repro.exhibits import Mark, Table, as_input, as_unavailable, name_of, uncounted
 
 from . import combined, single

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from repro import forecast
-from repro.errors import unknown_name
+from repro.common.errors import unknown_name
 from repro.exhibits import Table, as_input, as_unavailable, claims, uncounted
 
 from .combined import ABBREVIATIONS

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from repro import vpa
-from repro.cache import cached
+from repro.common.cache import cached
+from repro.common.errors import DataWarning
 from repro.documents.herring.parameters import Parameters, narrowed
 from repro.documents.herring.runs import Setting, peeled, peeled_herring
-from repro.errors import DataWarning
 
 SCHEME_NAMES = dict(
     zip(vpa.SCHEMES, ("Catch", "Natural mortality", "Catchability", "Case weight"), strict=True)

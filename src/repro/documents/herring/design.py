@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from repro import vpa
-from repro.paths import DATA
+from repro.common.paths import DATA
 
 LAST_YEAR = 2005
 NATURAL_MORTALITY = 0.2

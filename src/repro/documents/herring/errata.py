@@ -13,7 +13,7 @@ from repro.exhibits import Table, claims
 from repro.vpa.tables import span
 
 if TYPE_CHECKING:
-    from repro.printed import Printed
+    from repro.exhibits.printed import Printed
 
 WORDING = "Text: wording"
 WEIGHT = "Below Eq. 3: the weight of this year's numbers in a survey at time t"

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from repro.common.errors import InputError
 from repro.documents.herring import influence_figures as influence
 from repro.documents.herring import stock_figures as stock
 from repro.documents.herring.assessment import assess
 from repro.documents.herring.design import NAMES
 from repro.documents.herring.parameters import Parameters
-from repro.errors import InputError
 from repro.exhibits import Figure
 
 CANADIAN_LARVAL, US_LARVAL, FALL, SPRING, WINTER = NAMES

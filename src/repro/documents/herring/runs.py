@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 from repro import vpa
+from repro.common.errors import DataWarning
 from repro.documents.herring import design, recovery
-from repro.errors import DataWarning
 
 
 class Setting(NamedTuple):

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from repro import vpa
-from repro.cache import cached
+from repro.common.cache import cached
+from repro.common.errors import InputError
+from repro.common.paths import DATA
 from repro.documents.herring import design
 from repro.documents.herring.assessment import SCHEME_NAMES, Assessment, assess, last_ssb
 from repro.documents.herring.parameters import Parameters
 from repro.documents.herring.runs import Setting, herring_model, herring_stock
 from repro.documents.herring.stock_figures import Sheet
-from repro.errors import InputError
 from repro.exhibits import Figure, Table, name_of
-from repro.paths import DATA
 from repro.plots.panels import fixed_grid
 from repro.plots.style import BLUE, GREEN, GREY, VERMILION
 from repro.vpa import ChangeScan, change_scan

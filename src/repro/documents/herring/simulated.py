@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from repro import vpa
-from repro.cache import cached
+from repro.common.cache import cached
+from repro.common.errors import InputError
+from repro.common.progress import progress
 from repro.documents.herring.assessment import Assessment, assess, turning_year
 from repro.documents.herring.parameters import Parameters, narrowed
-from repro.errors import InputError
-from repro.progress import progress
 
 FAULTS = {
     "none": "No fault",

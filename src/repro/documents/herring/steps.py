@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from repro import vpa
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.herring.assessment import (
     QUANTITY_NAMES,
     SCHEME_NAMES,

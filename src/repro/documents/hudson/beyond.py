@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.hudson.conclusions import B
 from repro.documents.hudson.inputs import hudson_series
 from repro.documents.hudson.parameters import Parameters

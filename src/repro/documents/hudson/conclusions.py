@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.hudson.inputs import hudson_series
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import claim_envelopes, repeats_of, untestable

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import claim_envelopes, rank_envelope, repeated_runs, untestable
 from repro.documents.hudson.runs import run_spec, shown_run
@@ -20,7 +20,7 @@ from repro.ricker import LifeHistory, RickerModel, Run, correction_factor, simul
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Sheet
 
-    from repro.printed import Printed
+    from repro.exhibits.printed import Printed
 
 LEVELS = 0.05 * np.sqrt(2) ** np.arange(11)  # SDs, although Table A-1 heads them as variances
 KIND_OF_LEVELS = "What the levels of Table A-1 are"

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from repro.common.errors import InputError
 from repro.documents.hudson.conclusions import Study
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import NARROW_LEVEL, VERDICT_LEVEL, envelope_rank, repeats_of
 from repro.documents.hudson.runs import RunSpec, run_spec, run_specs
 from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
 from repro.documents.hudson.tables import DERIVED, FIXED_COUNT, repeated_cells
-from repro.errors import InputError
 from repro.exhibits import Table
 from repro.ricker import Method
 

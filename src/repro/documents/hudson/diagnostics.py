@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.hudson.conclusions import READING, B, Y, frequently, measured, usually
 from repro.documents.hudson.inputs import CATCH_AGE
 from repro.documents.hudson.parameters import Parameters

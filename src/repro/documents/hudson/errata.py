@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from repro.common.phrases import listed
 from repro.documents.hudson.conclusions import least_mse_tally
 from repro.documents.hudson.correction import KIND_OF_LEVELS, kind_of_levels
 from repro.documents.hudson.inputs import hudson_methods, hudson_series
@@ -12,8 +13,7 @@ from repro.documents.hudson.proxy import MSE_FACTOR
 from repro.documents.hudson.real_series import FIGURE_7_AGE, FLOW_MEASURE, flow_measure
 from repro.documents.hudson.recovery.study import printed_study
 from repro.documents.hudson.summary import Analysis
-from repro.phrases import listed
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 from repro.ricker import fit_ricker
 
 ROUNDING = 0.005 + 1e-9

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from repro.common.errors import InputError
 from repro.documents.hudson import conclusions
 from repro.documents.hudson.beyond import TESTED_CASES, plausibility, shuffled_table
 from repro.documents.hudson.conclusions import B, F, measured, shown_study, usually
@@ -13,7 +14,6 @@ from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import CASES, proxy_spec, run_spec, shown_run, shown_summary
 from repro.documents.hudson.spectral import cycling_share
 from repro.documents.hudson.summary import STATISTICS, Analysis
-from repro.errors import InputError
 from repro.exhibits import UNTESTED, Assumption, Finding, Outcome
 
 Test = Callable[[Parameters], Outcome]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from repro.common.paths import DATA
 from repro.exhibits import Table, as_input
-from repro.paths import DATA
 from repro.ricker import LifeHistory, Method, matrix_methods, standard_methods, striped_bass
 from repro.ricker.indices import STRIPED_BASS_FERTILITY
 from repro.ricker.life_history import STRIPED_BASS

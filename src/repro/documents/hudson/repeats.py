@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.hudson.runs import RunSpec, calibrated_run, fit_run
 from repro.documents.hudson.summary import summarize
 from repro.exhibits import Mark, as_unavailable

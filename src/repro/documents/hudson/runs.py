@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.hudson.inputs import FLOW_SD, hudson_methods, proxy_life, proxy_methods
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.summary import summarize

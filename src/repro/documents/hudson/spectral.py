@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.hudson.inputs import hudson_series, in_hudson_thousands
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.repeats import claim_envelopes, repeated_runs

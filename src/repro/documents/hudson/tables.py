@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from repro.common.progress import progress
 from repro.documents.hudson.numbering import TABLE_NUMBERS, table_label
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.recovery import reprinted_cells
@@ -11,7 +12,6 @@ from repro.documents.hudson.repeats import repeats_of
 from repro.documents.hudson.runs import CASES, RunSpec, run_spec, run_specs, shown_summary
 from repro.documents.hudson.summary import STATISTICS, Analysis, summarize, summary_table
 from repro.exhibits import Mark, Table, as_input, name_of, remark, uncounted
-from repro.progress import progress
 
 ANALYSES = {
     Analysis.PLAIN: "α, fitted without flow",

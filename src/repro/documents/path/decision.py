@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from repro.common.errors import held_warnings
 from repro.documents.path.hypotheses import HORIZON, HYPOTHESES, actions, impacted_stocks
 from repro.documents.path.parameters import Parameters
 from repro.documents.path.study import Study, fit_models
-from repro.errors import held_warnings
 from repro.exhibits import Figure, Table, name_of
 from repro.multistock import Projection, project
 from repro.plots.multistock import as_text, plot_projection

@@ -5,7 +5,7 @@ import numpy as np
 from repro.documents.path import definitions
 from repro.documents.path.recovery import COEFFICIENTS, memo_regression
 from repro.exhibits.digits import last_digit
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 
 def _passage_sign(printed: Printed) -> bool:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from repro.common.errors import InputError
 from repro.documents.path import recovery
 from repro.documents.path.decision import Outcomes, run_hypotheses
 from repro.documents.path.forms import AGREEMENT, departures, misfit, shared_within_regions
@@ -12,7 +13,6 @@ from repro.documents.path.repeats import OFFSET, repeat_fits
 from repro.documents.path.scores import COUNTABLE, DECISIVE
 from repro.documents.path.simulation import simulate_panel
 from repro.documents.path.study import fit_models
-from repro.errors import InputError
 from repro.exhibits import UNTESTED, Finding, Outcome
 
 _INVENTED = "on a panel that we invented"

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from repro.common.errors import InputError
 from repro.documents.path.parameters import Parameters
 from repro.documents.path.study import Study
-from repro.errors import InputError
 from repro.exhibits import Table, as_input
 from repro.multistock import DeltaForm, Fit, Projection, project, standard_models
 from repro.multistock.projection import recent_mean

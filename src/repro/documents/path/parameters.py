@@ -5,9 +5,9 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from repro import exhibits
+from repro.common.errors import held_warnings
 from repro.documents.path.recovery import STEP_FROM, YEARLY_FROM
 from repro.documents.path.simulation import NOISE
-from repro.errors import held_warnings
 from repro.multistock import compare
 
 _FOR_OWN_PANEL = ("impacted_region", "yearly_from", "step_from")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.documents.path.parameters import Parameters
 from repro.documents.path.recovery import memo_regression
 from repro.documents.path.simulation import PER_DAM, UPRIVER, Simulation, simulate_panel

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from repro.common.errors import InputError
+from repro.common.paths import DATA
 from repro.documents.path.recovery import YEARLY_FROM, YEARS, memo_regression
-from repro.errors import InputError
 from repro.multistock import DeltaForm, Panel
-from repro.paths import DATA
 
 UPRIVER = "Upriver"
 NOISE = 0.59  # recovery.residual_sd(), to two digits

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from repro.common.errors import held_warnings
 from repro.documents.path.parameters import Parameters
 from repro.documents.path.recovery import YEARLY_FROM
 from repro.documents.path.simulation import simulate_panel
-from repro.errors import held_warnings
 from repro.exhibits import Figure, Table, name_of
 from repro.multistock import Comparison, Panel, compare
 from repro.plots.multistock import names_height, plot_coverage, plot_scores

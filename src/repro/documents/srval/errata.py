@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from repro.documents.srval.recovery import WRONG_YEARS, as_printed, table_7_matches
 from repro.documents.srval.sample import fertility, sample_deck
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 from repro.srval.deck import locate
 from repro.srval.program import run_deck
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from repro.common.errors import InputError
 from repro.documents.srval.parameters import Parameters, chosen_run
 from repro.documents.srval.recovery import matches_as_scanned, table_7_matches
-from repro.errors import InputError
 from repro.exhibits import UNTESTED, Finding, Outcome
 from repro.srval.program import DeckRun
 from repro.srval.records import BETA_LEVEL

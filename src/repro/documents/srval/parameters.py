@@ -6,8 +6,8 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from repro import exhibits
+from repro.common.errors import held_warnings
 from repro.documents.srval.sample import sample_deck
-from repro.errors import held_warnings
 from repro.srval.deck import Deck
 from repro.srval.program import DeckRun, run_deck
 

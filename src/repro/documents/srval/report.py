@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from repro.errors import unknown_name
+from repro.common.errors import unknown_name
 from repro.exhibits import Exhibit, Figure, Table, name_of
 from repro.plots.style import BLACK, OURS, VERMILION
 from repro.srval.deck import Deck

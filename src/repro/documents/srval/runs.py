@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from repro.common.errors import InputError
 from repro.documents.srval.parameters import Parameters, chosen_run
 from repro.documents.srval.report import real_fits_table, summary_table
-from repro.errors import InputError
 from repro.exhibits import Table
 
 

@@ -2,7 +2,7 @@
 
 import functools
 
-from repro.paths import DATA
+from repro.common.paths import DATA
 from repro.ricker.life_history import STRIPED_BASS
 from repro.srval import Deck
 

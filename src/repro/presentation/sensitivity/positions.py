@@ -6,7 +6,7 @@ from typing import Self
 
 import pandas as pd
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 from repro.exhibits import UNTESTED, Assumption, Document, Figure, Outcome, Parameters
 from repro.exhibits.parameters import as_typed
 

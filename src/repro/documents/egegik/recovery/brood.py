@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 from ..counts import FOLDER, NAMED_AGES, OTHER, SIBLING, YOUNG
 from .direct import ABSENT, FITTED, Count, Key, early_counts, printed_counts, quotient_counts

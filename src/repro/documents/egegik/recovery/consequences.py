@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 from ..sheet import SUM
 from .identities import ratio_sd, upper_limits_by_sign

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from repro.exhibits.digits import last_digit
+from repro.exhibits.printed import Printed
 from repro.forecast import fit_sibling_regression
-from repro.printed import Printed
 
 from ..counts import MAJOR_AGES, SIBLING
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from repro.exhibits.digits import as_decimal, last_digit
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 from ..combined import RVF_UNIT
 from ..counts import BROOD_YEARS, ESCAPEMENT, return_to_date

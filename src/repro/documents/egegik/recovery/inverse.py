@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from repro.exhibits.digits import last_digit
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 from ..counts import (
     BROOD_YEARS,

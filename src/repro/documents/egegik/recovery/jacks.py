@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 from ..counts import SIBLING
 from ..estimators import AGE_CONFIDENCE, t_value

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from repro.cache import cached
+from repro.common.cache import cached
 from repro.exhibits import Replay, Table
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 from ..combined import work_through
 from ..counts import BROOD_YEARS, ESCAPEMENT, MAJOR_AGES, Array, total_return, with_count

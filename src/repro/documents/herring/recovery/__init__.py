@@ -15,7 +15,7 @@ from repro import vpa
 from repro.documents.herring import design
 from repro.documents.herring.projection import with_next_year
 from repro.exhibits.digits import last_digit
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 Interval = tuple[pd.DataFrame, pd.DataFrame]
 

@@ -9,7 +9,7 @@ from repro.documents.hudson.numbering import table_label
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import run_specs
 from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
-from repro.printed import ILLEGIBLE, Printed
+from repro.exhibits.printed import ILLEGIBLE, Printed
 
 PRINTED = Printed("hudson")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.printed import Printed
+from repro.exhibits.printed import Printed
 
 FIRST_YEAR, LAST_YEAR = 1952, 1990
 YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from repro.documents.srval.sample import fertility, sample_deck
 from repro.exhibits import Table
-from repro.printed import Printed, last_digit
+from repro.exhibits.printed import Printed, last_digit
 from repro.srval.deck import Deck, locate
 from repro.srval.program import run_deck
 

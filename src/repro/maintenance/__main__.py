@@ -6,16 +6,16 @@ import click
 import nbformat
 
 from repro import documents
-from repro.cache import shared_cache
+from repro.common.cache import shared_cache
+from repro.common.paths import BOOK
 from repro.concordance import verify
 from repro.concordance.baseline import write_baseline
 from repro.concordance.cell import tally_line
 from repro.concordance.findings import write_findings
-from repro.paths import BOOK
 from repro.presentation.markup import embedded_files
 from repro.presentation.render import render
-from repro.presentation.rerun import execute
 from repro.presentation.summary import glance
+from repro.rerun.run import execute
 
 __all__: list[str] = []
 
@@ -75,8 +75,8 @@ def baseline(names: tuple[str, ...]) -> None:
     """Accept the present verdicts and findings of the named documents, or of all."""
     for name in names or documents.NAMES:
         ledger = verify(name)
-        write_baseline(name, ledger.cells)
-        write_findings(name, ledger.findings)
+        write_baseline(ledger.folder, ledger.cells)
+        write_findings(ledger.folder, ledger.findings)
         click.echo(f"{name}: {tally_line(ledger.cells)}")
 
 

@@ -18,8 +18,8 @@ from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
-from repro.errors import InputError
-from repro.notebooks import Json, read_notebook
+from repro.common.errors import InputError
+from repro.notebooks.catalogue import Json, read_notebook
 
 __all__: list[str] = []
 

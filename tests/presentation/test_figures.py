@@ -10,7 +10,7 @@ from PIL import Image
 
 from repro.exhibits import Figure, Table
 from repro.plots.style import standing_for
-from repro.presentation.markup import csv_files, embedded_files, linked_to_figure_files
+from repro.presentation.markup import embedded_files, linked_to_figure_files
 from repro.presentation.render import render
 
 
@@ -19,7 +19,7 @@ def html_of(draw):
 
 
 def csv_of(draw):
-    return csv_files(html_of(lambda sheet: draw(sheet.subplots())))["figures/figure-1.plotted.csv"].decode()
+    return render(Figure("Figure 1", "", lambda sheet: draw(sheet.subplots()), alt="", size=(3, 2))).csv
 
 
 @pytest.mark.parametrize(
@@ -98,9 +98,8 @@ def test_a_drawing_that_fails_leaves_the_garbage_collector_on():
 
 
 def test_the_files_of_tables_and_figures_are_kept_apart():
-    html = render(Table("Table 1", "", pd.DataFrame({"a": [1]}))).html + html_of(lambda sheet: None)
-    paths = ["tables/table-1.csv", "figures/figure-1.plotted.csv"]
-    assert list(csv_files(html)) == paths
-    linked = linked_to_figure_files(html)
-    assert list(csv_files(linked)) == paths[:1]
-    assert f'href="{paths[1]}"' in linked
+    table = render(Table("Table 1", "", pd.DataFrame({"a": [1]})))
+    figure = render(Figure("Figure 1", "", lambda sheet: None, alt=""))
+    assert (table.csv_path, figure.csv_path) == ("tables/table-1.csv", "figures/figure-1.plotted.csv")
+    assert f'href="{figure.csv_path}"' in linked_to_figure_files(figure.html)
+    assert linked_to_figure_files(table.html) == table.html

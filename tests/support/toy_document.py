@@ -1,4 +1,4 @@
-"""A document small enough to build in seconds. It takes the place of `hudson` in a copy of the library."""
+"""A document small enough to build in seconds. The `toy` fixture adds it to a copy of the library."""
 
 import os
 import warnings
@@ -8,8 +8,8 @@ import pandas as pd
 from pydantic import Field
 
 from repro import InputError, exhibits
+from repro.common.paths import DATA
 from repro.exhibits import Document, Figure, Table, Tolerance
-from repro.paths import DATA
 
 GROWTH = 1.5
 
@@ -36,7 +36,7 @@ def table_1(parameters):
         (DATA / "started").touch()
         while True:
             pass
-    start = float((DATA / "hudson" / "start.txt").read_text())
+    start = float((DATA / "toy" / "start.txt").read_text())
     stock = {year: start * parameters.scale * GROWTH**year for year in parameters.years}
     frame = pd.DataFrame({"Stock": stock, "Name": parameters.label}).rename_axis("Year")
     return Table("Table 1", "The stock by year.", frame)
@@ -48,5 +48,5 @@ def figure_1(parameters):
 
 
 DOCUMENT = Document(
-    "hudson", "A toy.", Parameters, {"Table 1": table_1, "Figure 1": figure_1}, Tolerance("Nothing.")
+    "toy", "A toy.", Parameters, {"Table 1": table_1, "Figure 1": figure_1}, Tolerance("Nothing.")
 )

@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from filelock import FileLock
 
-from repro.paths import DATA, PACKAGE
+from repro.common.paths import DATA, PACKAGE
 
 __all__: list[str] = []
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 __all__: list[str] = []
 

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from repro.errors import InputError, warn
-from repro.manifest import MANIFEST, Entry, Manifest, digest
-from repro.phrases import listed
+from repro.common.errors import InputError, warn
+from repro.common.phrases import listed
+from repro.output.manifest import MANIFEST, Entry, Manifest, digest
 
 __all__: list[str] = []
 

@@ -10,19 +10,19 @@ import pytest
 import warm_start
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 LONGEST_WAIT = 300
 TOY_CELLS = [
-    new_markdown_cell("# A toy\n\nIt grows as $N_t = N_0 g^t$: see [the table](#hudson-table-1)."),
+    new_markdown_cell("# A toy\n\nIt grows as $N_t = N_0 g^t$: see [the table](#toy-table-1)."),
     new_code_cell(
         'years = [1, 2]\nscale = 1.0\nlabel = "cod"\nmishap = "none"', metadata={"tags": ["parameters"]}
     ),
     new_code_cell(
-        "from repro.documents import hudson\n"
+        "from repro.documents import toy\n"
         "from repro.presentation import literal, open_chapter, say\n"
-        'chapter = open_chapter("hudson", globals())'
+        'chapter = open_chapter("toy", globals())'
     ),
-    new_code_cell("chapter.show(hudson.table_1(chapter.parameters), hudson.figure_1(chapter.parameters))"),
+    new_code_cell("chapter.show(toy.table_1(chapter.parameters), toy.figure_1(chapter.parameters))"),
     new_code_cell('say(f"The stock is {literal(chapter.parameters.label)}.")'),
 ]
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
@@ -98,19 +98,18 @@ class Copy:
 def toy(tmp_path):
     """The real library, configuration and extensions, around one toy document."""
     copy = Copy(tmp_path)
-    shutil.rmtree(tmp_path / "src/repro/documents/hudson")
-    shutil.copy(Path(__file__).with_name("toy") / "document.py", tmp_path / "src/repro/documents/hudson.py")
-    copy.edit("src/repro/documents/__init__.py", "\n\ndef load", '\nNAMES = ("hudson",)\n\ndef load')
+    shutil.copy(ROOT / "tests/support/toy_document.py", tmp_path / "src/repro/documents/toy.py")
+    copy.edit("src/repro/documents/__init__.py", "NAMES =", 'TITLES = {"toy": "A toy"}\nNAMES =')
     shutil.copy(ROOT / "_config.yml", tmp_path)
     for folder in ("book/_ext", "book/_static"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     copy.write("book/a.md", "# Page a")
-    copy.write("_toc.yml", "format: jb-book\nroot: book/hudson\nchapters:\n- glob: book/?\n")
-    copy.write("data/hudson/start.txt", "100")
-    copy.write("data/hudson/printed/table-1.csv", "Year,Stock\n1,150.0\n2,225.0\n")
+    copy.write("_toc.yml", "format: jb-book\nroot: book/toy\nchapters:\n- glob: book/?\n")
+    copy.write("data/toy/start.txt", "100")
+    copy.write("data/toy/printed/table-1.csv", "Year,Stock\n1,150.0\n2,225.0\n")
     copy.write(
-        "data/hudson/baseline.csv",
+        "data/toy/baseline.csv",
         "exhibit,row,verdict,columns\nTable 1,1,exact,Stock\nTable 1,2,exact,Stock\n",
     )
-    copy.write_notebook("hudson", TOY_CELLS)
+    copy.write_notebook("toy", TOY_CELLS)
     return copy

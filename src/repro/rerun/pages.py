@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
+from repro.common.phrases import counted
 from repro.notebooks import Json, Notebook, outputs_of
-from repro.phrases import counted
 from repro.presentation.findings import Changes, changes_summary, prose
 from repro.presentation.markup import linked_to_figure_files
 from repro.presentation.page import anchors_in, markdown_html, standalone_page

@@ -28,7 +28,7 @@ DOCUMENT = replace(
 
 def page(name, parameters, *cells):
     opening = "from repro.presentation import open_chapter, say\n"
-    opening += f'chapter = open_chapter("hudson", globals(), page="{name}")'
+    opening += f'chapter = open_chapter("toy", globals(), page="{name}")'
     return [
         new_markdown_cell(f"# The {name} page"),
         new_code_cell(parameters, metadata={"tags": ["parameters"]}),
@@ -39,29 +39,27 @@ def page(name, parameters, *cells):
 
 @pytest.fixture
 def document(toy):
-    toy.write("src/repro/documents/hudson.py", toy.read("src/repro/documents/hudson.py") + FINDINGS)
-    toy.write("data/hudson/findings.csv", "id,holds\ngrows,yes\nsmall,yes\n")
+    toy.write("src/repro/documents/toy.py", toy.read("src/repro/documents/toy.py") + FINDINGS)
+    toy.write("data/toy/findings.csv", "id,holds\ngrows,yes\nsmall,yes\n")
     chapter = page(
-        "hudson",
+        "toy",
         "years = [1, 2]",
         new_code_cell('chapter.show("Years")'),
         new_markdown_cell("## Size\n\nA small stock it is.", metadata={"rests_on": ["small"]}),
-        new_markdown_cell("See [it grow](#hudson-table-1).", metadata={"rests_on": ["grows", "years"]}),
+        new_markdown_cell("See [it grow](#toy-table-1).", metadata={"rests_on": ["grows", "years"]}),
         new_code_cell('say("Never scaled.")', metadata={"rests_on": ["scale"], "tags": ["remove-input"]}),
     )
-    appendix = page("hudson-more", "years = [1, 2]\nscale = 1.0", new_code_cell('chapter.show("Table 1")'))
-    toy.write_notebook("hudson", chapter)
-    toy.write_notebook("hudson-more", appendix)
+    appendix = page("toy-more", "years = [1, 2]\nscale = 1.0", new_code_cell('chapter.show("Table 1")'))
+    toy.write_notebook("toy", chapter)
+    toy.write_notebook("toy-more", appendix)
     return toy
 
 
 def test_one_command_reruns_every_page_and_tells_what_changed(document):
-    assert (
-        document.run("python", "-m", "repro.maintenance", "refresh", "hudson", "hudson-more").returncode == 0
-    )
-    document.edit("book/hudson-more.ipynb", '"name": "python3"', '"name": "someone-elses-kernel"')
+    assert document.run("python", "-m", "repro.maintenance", "refresh", "toy", "toy-more").returncode == 0
+    document.edit("book/toy-more.ipynb", '"name": "python3"', '"name": "someone-elses-kernel"')
     document.write("settings.yaml", "scale: 9\nyears: [1, 2]\n")
-    result = document.run("repro", "run", "hudson", "-f", "settings.yaml", "-p", "scale=3", "--out", "out")
+    result = document.run("repro", "run", "toy", "-f", "settings.yaml", "-p", "scale=3", "--out", "out")
     assert result.returncode == 0, result.stderr
 
     changes = json.loads(document.read("out/changes.json"))
@@ -79,37 +77,37 @@ def test_one_command_reruns_every_page_and_tells_what_changed(document):
 
     index = document.read("out/index.html")
     assert index.index("<code>scale</code>") < index.index("is small") < index.index("stock grows")
-    assert 'href="hudson-more.html#hudson-table-1"' in index
-    assert "#hudson-years" not in index
+    assert 'href="toy-more.html#toy-table-1"' in index
+    assert "#toy-years" not in index
     assert re.search(
-        r">450\.0<small>150\.0</small><span[^>]*>was 150\.0<", document.read("out/hudson-more.html")
+        r">450\.0<small>150\.0</small><span[^>]*>was 150\.0<", document.read("out/toy-more.html")
     )
 
-    chapter = document.read("out/hudson.html")
+    chapter = document.read("out/toy.html")
     folded = re.findall(r'<details class="unsettled">.*?<p>(.*?)</p>', chapter, re.DOTALL)
     assert folded == ["A small stock it is.", "Never scaled."]
     assert '>Size</h2>\n<details class="unsettled">' in chapter
-    assert '<a href="hudson-more.html#hudson-table-1">it grow</a>' in chapter
+    assert '<a href="toy-more.html#toy-table-1">it grow</a>' in chapter
     assert "It does nothing on this page." in chapter
-    for name in ("hudson", "hudson-more"):
+    for name in ("toy", "toy-more"):
         nbformat.validate(json.loads(document.read(f"out/{name}.ipynb")))
 
-    again = document.run("papermill", "out/hudson-more.ipynb", "again.ipynb", "-p", "scale", "4")
+    again = document.run("papermill", "out/toy-more.ipynb", "again.ipynb", "-p", "scale", "4")
     assert again.returncode == 0, again.stderr
     assert "`scale` is **4" in document.read("again.ipynb")
 
 
 def test_one_page_takes_any_parameter_of_its_document(document):
-    result = document.run("repro", "run", "hudson", "--page-only", "-p", "scale=3", "--out", "out")
-    assert "scale does nothing on the page hudson" in result.stderr
+    result = document.run("repro", "run", "toy", "--page-only", "-p", "scale=3", "--out", "out")
+    assert "scale does nothing on the page toy" in result.stderr
     assert sorted(path.name for path in (document.root / "out").glob("*.html")) == [
-        "hudson.html",
         "index.html",
+        "toy.html",
     ]
 
 
 def test_plain_papermill_opens_with_the_changes_and_the_findings(document):
-    assert document.run("papermill", "book/hudson.ipynb", "out.ipynb", "-p", "scale", "3").returncode == 0
+    assert document.run("papermill", "book/toy.ipynb", "out.ipynb", "-p", "scale", "3").returncode == 0
     cells = nbformat.read(document.root / "out.ipynb", as_version=4).cells
     first = next(output for cell in cells for output in cell.get("outputs", ()))["data"]["text/markdown"]
     for words in ("`scale` is **3", "Overturned** (ours). The stock is small", "“A small stock it is. …”"):
@@ -118,7 +116,7 @@ def test_plain_papermill_opens_with_the_changes_and_the_findings(document):
 
 def test_findings_over_a_grid(document):
     result = document.run(
-        "repro", "findings", "hudson", "--vary", "scale=1,3", "--vary", "years=[1,2],4", "--json"
+        "repro", "findings", "toy", "--vary", "scale=1,3", "--vary", "years=[1,2],4", "--json"
     )
     runs = json.loads(result.stdout)["runs"]
     assert [(run["parameters"]["scale"], run["parameters"]["years"]) for run in runs] == [
@@ -129,11 +127,11 @@ def test_findings_over_a_grid(document):
     ]
     small = {"id": "small", "statement": "The stock is small", "whose": "ours", "holds": False, "value": 3}
     assert runs[2]["findings"][1] == small
-    text = document.run("repro", "findings", "hudson", "-p", "scale=3").stdout
+    text = document.run("repro", "findings", "toy", "-p", "scale=3").stdout
     assert text.index("OVERTURNED, does not hold. It is 3") < text.index("grows (ours)")
 
 
 def test_verify_fails_when_a_finding_turns_at_the_defaults(document):
-    document.write("data/hudson/findings.csv", "id,holds\ngrows,no\nsmall,yes\n")
+    document.write("data/toy/findings.csv", "id,holds\ngrows,no\nsmall,yes\n")
     result = document.run("repro", "verify")
     assert (result.returncode, "finding grows holds: no became yes" in result.stdout) == (1, True)

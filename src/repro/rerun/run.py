@@ -7,19 +7,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from repro import documents, notebooks
-from repro.cache import shared_cache
+from repro.common.cache import shared_cache
+from repro.common.errors import InputError
+from repro.common.progress import progress
+from repro.common.workers import local_cores, pool
 from repro.concordance.findings import outcomes
-from repro.errors import InputError
-from repro.execution import run_cells
 from repro.exhibits import Document, Outcome, Parameters
 from repro.notebooks import Json, Notebook, outputs_of
+from repro.notebooks.execution import run_cells
 from repro.output import check_results, write_results
 from repro.presentation.findings import Changes
-from repro.presentation.markup import csv_files
-from repro.presentation.rerun_pages import INDEX, changes_json, folded_notebook, html_pages
 from repro.presentation.workbook import workbook
-from repro.progress import progress
-from repro.workers import local_cores, pool
+from repro.rerun.pages import INDEX, changes_json, folded_notebook, html_pages
 
 _CHANGES = "changes.json"
 _MOST_WORKERS = 2  # a rerun is to fit in 2 GB
@@ -54,8 +53,9 @@ def _executed(
 
 
 def _csv_files(notebook: Json) -> dict[str, bytes]:
-    shown = (output.get("data", {}).get("text/html", "") for output in outputs_of(notebook["cells"]))
-    return {name: content for html in shown for name, content in csv_files(html).items()}
+    """Take the CSV out of each exhibit's output: it becomes a file, and would double the notebook's size."""
+    files = (output.get("metadata", {}).pop("csv", None) for output in outputs_of(notebook["cells"]))
+    return {file["path"]: file["text"].encode() for file in files if file}
 
 
 def rerun(name: str, values: Mapping[str, object], folder: Path, *, page_only: bool = False) -> Rerun:

@@ -3,7 +3,7 @@
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-PAGE = "_build/html/book/hudson.html"
+PAGE = "_build/html/book/toy.html"
 
 
 def build(toy):
@@ -15,11 +15,11 @@ def test_a_rebuild_shows_changes_to_the_library_and_the_data(toy):
     assert first.returncode == 0
     assert "WARNING" not in first.stdout + first.stderr
     assert ">225.0<small>" in toy.read(PAGE)
-    assert "2,225,cod" in toy.read("_build/html/_exhibits/hudson-table-1.csv")
+    assert "2,225,cod" in toy.read("_build/html/_exhibits/toy-table-1.csv")
     assert "base64" not in toy.read(PAGE)
 
-    toy.edit("src/repro/documents/hudson.py", "GROWTH = 1.5", "GROWTH = 2.5")
-    toy.write("data/hudson/start.txt", "10")
+    toy.edit("src/repro/documents/toy.py", "GROWTH = 1.5", "GROWTH = 2.5")
+    toy.write("data/toy/start.txt", "10")
     assert build(toy).returncode == 0
     assert ">62.5<sup>" in toy.read(PAGE)
 
@@ -29,8 +29,8 @@ def test_a_rebuild_shows_changes_to_the_library_and_the_data(toy):
     [
         (new_code_cell("1 / 0"), "ZeroDivisionError"),
         (new_code_cell("import warnings; warnings.warn('take care')"), "stderr was found"),
-        (new_code_cell("import os; os._exit(1)"), "hudson.ipynb died"),
-        (new_markdown_cell("[lost](#hudson-table-99)"), "hudson-table-99"),
+        (new_code_cell("import os; os._exit(1)"), "toy.ipynb died"),
+        (new_markdown_cell("[lost](#toy-table-99)"), "toy-table-99"),
         (
             new_code_cell("from repro.presentation.summary import held_ledgers\nheld_ledgers()"),
             "exact became unexplained",
@@ -39,8 +39,8 @@ def test_a_rebuild_shows_changes_to_the_library_and_the_data(toy):
     ids=["cell error", "warning", "dead process", "broken link", "worse verdict"],
 )
 def test_the_build_fails_on(toy, cell, complaint):
-    toy.write("data/hudson/start.txt", "101")
-    toy.write_notebook("hudson", [new_markdown_cell("# A toy"), cell])
+    toy.write("data/toy/start.txt", "101")
+    toy.write_notebook("toy", [new_markdown_cell("# A toy"), cell])
     result = build(toy)
     assert result.returncode != 0
     assert complaint in result.stdout + result.stderr
@@ -52,7 +52,7 @@ def test_the_build_fails_on(toy, cell, complaint):
     ids=["error", "silence"],
 )
 def test_the_build_fails_if_a_page_is_not_written(toy, fault, complaint):
-    toy.write_notebook("hudson", [new_markdown_cell("# A toy")])
+    toy.write_notebook("toy", [new_markdown_cell("# A toy")])
     toy.write("_build/html/book/a.html", "from an earlier build")
     toy.edit("_config.yml", "  local_extensions:\n", "  local_extensions:\n    faulty: book/_ext\n")
     toy.write(

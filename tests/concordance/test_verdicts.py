@@ -23,9 +23,7 @@ def table(value, **options):
 
 
 @pytest.fixture
-def ledger(tmp_path, monkeypatch):
-    monkeypatch.setattr("repro.printed.DATA", tmp_path)
-    monkeypatch.setattr("repro.concordance.baseline.DATA", tmp_path)
+def ledger(tmp_path):
     folder = tmp_path / "toy" / "printed"
     folder.mkdir(parents=True)
 
@@ -35,7 +33,8 @@ def ledger(tmp_path, monkeypatch):
         if errata:
             (folder / "errata.csv").write_text(f"id,exhibit,row,column,corrected,explanation\n{errata}\n")
         tolerance = tolerance or Tolerance("", relative=0.01)
-        return ledger_of(Document("toy", "", Parameters, {"all": lambda _: exhibits}, tolerance, **options))
+        makers = {"all": lambda _: exhibits}
+        return ledger_of(Document("toy", "", Parameters, makers, tolerance, data=folder.parent, **options))
 
     return judge
 
@@ -141,10 +140,10 @@ def test_nothing_printed_can_be_passed_over(ledger):
 
 def test_the_baseline_allows_better_and_refuses_worse_or_gone(ledger):
     close = ledger("4.030", table(4.034))
-    baseline.write_baseline("toy", close.cells)
+    baseline.write_baseline(close.folder, close.cells)
     assert close.regressions() == ledger("4.030", table(4.03)).regressions() == []
     assert ledger("4.030", table(9.0)).regressions() == ["Table 1, a, x: close became unexplained"]
     assert ledger("4.030", table(4.03, marks=[as_input("")])).regressions() == [
         "Table 1, a, x: close became input"
     ]
-    assert list(baseline.regressions("toy", [])) == ["Table 1, a, x: close is no longer judged"]
+    assert list(baseline.regressions(close.folder, [])) == ["Table 1, a, x: close is no longer judged"]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from repro.errors import InputError
+from repro.common.errors import InputError
 
 __all__: list[str] = []
 

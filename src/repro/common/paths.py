@@ -4,7 +4,7 @@ from pathlib import Path
 
 __all__: list[str] = []
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 
 
 def _bundled(name: str) -> Path:

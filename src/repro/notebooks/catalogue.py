@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from repro import documents
-from repro.errors import InputError, unknown_name
-from repro.paths import BOOK
+from repro.common.errors import InputError, unknown_name
+from repro.common.paths import BOOK
 
 __all__: list[str] = []
 

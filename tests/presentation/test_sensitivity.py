@@ -12,7 +12,7 @@ from pydantic import Field
 from repro import InputError, documents
 from repro.exhibits import UNTESTED, Assumption, Document, Figure, Finding, Outcome, Parameters, Tolerance
 from repro.presentation import sensitivity
-from repro.presentation.markup import csv_files
+from repro.presentation.markup import embedded_files
 from repro.presentation.sensitivity.picture import picture
 from repro.presentation.sensitivity.positions import Survey, shortest
 
@@ -84,7 +84,7 @@ def test_the_grid_has_each_finding_at_each_setting(shown):
 def test_the_picture_says_in_words_where_a_finding_turns_and_gives_the_grid(shown):
     assert "Finding 1: holds at the defaults; turns at rate=1." in shown[1]
     assert "Finding 2: not tested at the defaults; turns nowhere." in shown[1]
-    (values,) = csv_files(shown[1]).values()
+    (values,) = (content for name, _, content in embedded_files(shown[1]) if name.endswith(".csv"))
     assert b"rate,1,grows,0.8,no\n" in values
 
 
@@ -99,7 +99,8 @@ def test_each_position_has_its_own_figure_and_command(shown):
         "repro run toy -p rate=1 --out rerun",
         "repro run toy -p ceiling=2 --out rerun",
     ]
-    assert b",1,0.8\n" in csv_files(shown[2])["figures/sensitivity-toy-control-rate-2-1.plotted.csv"]
+    files = {name: content for name, _, content in embedded_files(shown[2])}
+    assert b",1,0.8\n" in files["sensitivity-toy-control-rate-2-1.plotted.csv"]
 
 
 def test_anchors_are_the_pages_own_and_text_stays_text(shown):

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from repro.common.paths import DATA
 from repro.exhibits.digits import as_decimal
 from repro.exhibits.digits import last_digit as last_digit
 from repro.exhibits.exhibit import slug
-from repro.paths import DATA
 
 __all__: list[str] = []
 
@@ -35,13 +35,14 @@ def _read(path: Path) -> dict[tuple[str, str], str]:
 class Printed:
     """One document's print, addressed by exhibit label ("Table 7"), row and column."""
 
-    def __init__(self, document: str) -> None:
-        self.folder = DATA / document / "printed"
+    def __init__(self, document: str | Path) -> None:
+        """`document` is the name of one of the book's documents, or the path of a document's data folder."""
+        self.folder = (document if isinstance(document, Path) else DATA / document) / "printed"
         self._corrections: dict[str, dict[tuple[str, str], str]] = {}
 
     def corrected(self, cells: Mapping[tuple[str, str, str], str]) -> "Printed":
         """The print as it would be with other text in these (exhibit, row, column) cells."""
-        other = Printed(self.folder.parent.name)
+        other = Printed(self.folder.parent)
         for (label, row, column), text in cells.items():
             other._corrections.setdefault(slug(label), {})[row, column] = text
         return other
