@@ -9,7 +9,7 @@ import pytest
 from repro import documents, notebooks
 from repro.concordance.findings import outcome, read_findings
 from repro.exhibits import Outcome
-from repro.presentation.findings import ANY_CHANGE, Changes
+from repro.presentation.changes import ANY_CHANGE, Changes
 from repro.rerun.pages import html_pages
 
 each_document = pytest.mark.parametrize("name", documents.NAMES)
@@ -27,7 +27,7 @@ def test_a_document_has_the_skeleton(name):
     files = ("parameters.py", "document.py", "findings.py", "errata.py", "recovery/__init__.py")
     assert [file for file in files if not (folder / file).exists()] == []
     findings = documents.load(name).findings
-    assert 5 <= len({finding.id for finding in findings}) == len(findings) <= 12
+    assert 5 <= len({finding.id for finding in findings}) == len(findings) <= 16
     assert {finding.whose for finding in findings} == {"document", "ours"}
     assert any(finding.headline for finding in findings)
 
@@ -36,7 +36,12 @@ def test_a_document_has_the_skeleton(name):
 def test_every_passage_says_what_it_rests_on(page):
     notebook = notebooks.find(page)
     document = documents.load(notebook.document)
-    known = {ANY_CHANGE, *document.parameters.model_fields, *(finding.id for finding in document.findings)}
+    known = {
+        ANY_CHANGE,
+        *document.groups,
+        *document.parameters.model_fields,
+        *(finding.id for finding in document.findings),
+    }
     for cell in notebook.cells:
         assert cell["cell_type"] != "markdown" or "rests_on" in cell["metadata"], cell["source"]
         assert set(cell["metadata"].get("rests_on", ())) <= known, cell["source"]
@@ -52,6 +57,8 @@ def test_a_finding_is_overturned_and_its_passages_are_folded(name, finding_id):
     now = before | {finding_id: outcome(document, finding, parameters)}
     assert {before[finding_id].holds, now[finding_id].holds} == {True, False}
 
+    assert not finding.fixed
+
     # With no parameter listed as changed, only the finding can fold a passage.
     changes = Changes.of(document, document.parameters(), before, now)
     for page in map(notebooks.find, notebooks.pages_of(name)):
@@ -64,5 +71,5 @@ def test_a_finding_is_overturned_and_its_passages_are_folded(name, finding_id):
             continue
         html = html_pages([page], {page.name: {"cells": resting}}, changes, [])[page.name]
         standing = re.sub(r'<details class="unsettled">.*?</details>', "", html, flags=re.DOTALL)
-        assert html.count(f"It rests on “{escape(finding.statement.rstrip('.'))}”") == len(resting)
+        assert html.count(f"the conclusion “{escape(finding.statement.rstrip('.'))}”") == len(resting)
         assert not re.search("<(p|ul|ol|table)>", standing.partition("<script>")[0])

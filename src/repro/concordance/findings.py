@@ -17,14 +17,16 @@ def _shared_outcome(document: str, finding: str, parameters: Parameters) -> Outc
 
 
 def outcome(document: Document, finding: Finding, parameters: Parameters) -> Outcome:
-    """Computed once for all pages, unless a parameter names a file, whose content may change."""
-    if parameters.names_a_file:
-        return finding.outcome(parameters)
-    return _shared_outcome(document.name, finding.id, parameters)
+    """Test one finding. For a document of the book, all pages share the result."""
+    if document.name in documents.NAMES and document is documents.load(document.name):
+        return _shared_outcome(document.name, finding.id, parameters)
+    return finding.outcome(parameters)
 
 
-def outcomes(name: str, parameters: Parameters) -> dict[str, Outcome]:
-    document = documents.load(name)
+def outcomes(document: Document | str, parameters: Parameters) -> dict[str, Outcome]:
+    """Test every finding of a document, which may be given by its name."""
+    if isinstance(document, str):
+        document = documents.load(document)
     return {finding.id: outcome(document, finding, parameters) for finding in document.findings}
 
 

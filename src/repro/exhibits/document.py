@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from repro.common.errors import unknown_name
 from repro.common.paths import DATA
 from repro.exhibits.exhibit import Exhibit, Table
-from repro.exhibits.findings import Assumption, Finding, Outcome
+from repro.exhibits.findings import Assumption, Finding, Outcome, Results
+from repro.exhibits.inputs import Inputs
 from repro.exhibits.parameters import Parameters
 
 if TYPE_CHECKING:
@@ -48,6 +49,9 @@ class Document:
     consequences: for each erratum that changes a result, gravest first, a sentence computed to say how much.
     assumptions, key_figure: what the sensitivity page moves, and the label of the figure that it redraws.
     glance: the label of the figure that the first page shows.
+    summary: writes the Markdown that opens the chapter and stands on the first page, true for any results.
+    groups: names for groups of parameters, which a passage's `rests_on` may use.
+    inputs: how its input data are exported and compared.
     data: its data folder, if that is not the one under `data/` that bears its name.
     """
 
@@ -65,12 +69,19 @@ class Document:
     assumptions: Sequence[Assumption] = ()
     key_figure: str = ""
     glance: str = ""
+    summary: Callable[[Results], str] | None = None
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    inputs: Inputs | None = None
     data: Path | None = None
 
     @property
     def folder(self) -> Path:
         """Where the document keeps its inputs, its printed values and its baseline."""
         return self.data or DATA / self.name
+
+    def expand(self, names: Iterable[str]) -> set[str]:
+        """These names, with each group replaced by its parameters."""
+        return {member for name in names for member in self.groups.get(name, [name])}
 
     def fetch(self, name: str, parameters: Parameters | None = None) -> list[Exhibit]:
         """The exhibit with this label, or the members of the series with this name."""

@@ -1,12 +1,13 @@
 """The base of each chapter's parameters: checked once, before anything runs."""
 
-import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from pathlib import Path
 from types import UnionType
-from typing import Annotated, Any, Self, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError, ValidationInfo, field_validator
 
+from repro.common.digests import digests
 from repro.common.errors import InputError, unknown_name
 
 _BOUNDS = {
@@ -52,6 +53,23 @@ class Parameters(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    # The fields that name a file or a folder. Its content then counts in equality and in the repr, and so
+    # in the key of every result that is cached on these parameters.
+    FILES: ClassVar[tuple[str, ...]] = ()
+    _contents: dict[str, dict[str, str]] = PrivateAttr(default_factory=dict)
+
+    def model_post_init(self, context: Any, /) -> None:
+        self._contents = {name: digests(path) for name, path in self.files().items()}
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        yield from super().__repr_args__()
+        if self._contents:
+            yield "contents", self._contents
+
+    def files(self) -> dict[str, Path]:
+        """The file or folder that replaces the book's own data, by the parameter that names it."""
+        return {name: Path(getattr(self, name)) for name in self.FILES if getattr(self, name)}
+
     @field_validator("*", mode="before")
     @classmethod
     def _as_typed(cls, value: object, info: ValidationInfo) -> object:
@@ -75,7 +93,8 @@ class Parameters(BaseModel):
 
     @property
     def names_a_file(self) -> bool:
-        return any(isinstance(value, str) and os.path.isfile(value) for _, value in self)  # noqa: PTH113
+        """Whether the data come from a user's file."""
+        return bool(self.files())
 
     @classmethod
     def allowed(cls, name: str) -> str:

@@ -12,6 +12,7 @@ from repro.concordance import verify
 from repro.concordance.baseline import write_baseline
 from repro.concordance.cell import tally_line
 from repro.concordance.findings import write_findings
+from repro.concordance.robustness import measure_robustness, write_robustness
 from repro.presentation.markup import embedded_files
 from repro.presentation.render import render
 from repro.presentation.summary import glance
@@ -20,6 +21,11 @@ from repro.rerun.run import execute
 __all__: list[str] = []
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+# What the book writes on the button of a folded cell, by the cell's tag.
+_PROMPTS = {
+    tag: {"code_prompt_show": f"Show the {tag}", "code_prompt_hide": f"Hide the {tag}"}
+    for tag in ("parameters", "solution")
+}
 
 
 def refresh_notebook(path: Path) -> None:
@@ -35,6 +41,9 @@ def refresh_notebook(path: Path) -> None:
     ):
         cell.id = f"cell-{number}"
         cell.metadata = {key: cell.metadata[key] for key in ("rests_on", "tags") if key in cell.metadata}
+        for tag, prompts in _PROMPTS.items():
+            if tag in cell.metadata.get("tags", ()):
+                cell.metadata["mystnb"] = prompts
         if cell.cell_type == "code":
             cell.execution_count, cell.outputs = run.execution_count, run.outputs
         for output in cell.get("outputs", ()):
@@ -77,6 +86,7 @@ def baseline(names: tuple[str, ...]) -> None:
         ledger = verify(name)
         write_baseline(ledger.folder, ledger.cells)
         write_findings(ledger.folder, ledger.findings)
+        write_robustness(ledger.folder, measure_robustness(documents.load(name)))
         click.echo(f"{name}: {tally_line(ledger.cells)}")
 
 

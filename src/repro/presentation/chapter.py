@@ -1,18 +1,26 @@
 """What a notebook calls: check the parameters, show an exhibit, say a computed sentence."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from IPython.display import display
 
 from repro import documents, notebooks
-from repro.concordance.findings import outcome, outcomes
+from repro.common.errors import unknown_name
+from repro.concordance.findings import outcome
 from repro.exhibits import Document, Exhibit, Outcome, Parameters
 from repro.notebooks import Json
-from repro.presentation.findings import Changes, changes_summary, findings_list, unsettled_passages
-from repro.presentation.markup import STYLESHEET, Rendered
+from repro.presentation.changes import (
+    ANY_CHANGE,
+    Changes,
+    changed_parameters,
+    changed_verdicts,
+    unsettled_passages,
+)
+from repro.presentation.findings import findings_table, retests_table, summary_of
+from repro.presentation.markup import STYLESHEET, Rendered, folded
 from repro.presentation.render import anchor_of, render, render_rerun
 
 _PLAIN_TYPES = (bool, int, float, str, list, tuple, dict, type(None))
@@ -80,23 +88,50 @@ class Chapter:
         """The `value` of one finding in this run, and whether it `holds`."""
         return outcome(self.document, self.document.finding(name), self.parameters)
 
+    def changed(self, *names: str) -> bool:
+        """Whether any of these parameters, or of these groups of parameters, differs from its default."""
+        fields = self.document.parameters.model_fields
+        for name in self.document.expand(names) - fields.keys():
+            raise unknown_name("parameter", name, [*fields, *self.document.groups])
+        return bool(self.document.expand(names) & self.parameters.changes().keys())
+
+    def say(self, markdown: str, *, rests_on: Collection[str] = ()) -> None:
+        """Show prose, folded under a warning if this run changes anything that it rests on.
+
+        `rests_on` names findings, parameters or groups of parameters. "defaults" stands for any change.
+        """
+        text = inspect.cleandoc(markdown)
+        known = [ANY_CHANGE, *self.document.parameters.model_fields, *(f.id for f in self.document.findings)]
+        for name in self.document.expand(rests_on).difference(known):
+            raise unknown_name("finding, parameter or group", name, [*known, *self.document.groups])
+        if rests_on and self.is_rerun and (reason := self._changes().unsettles(rests_on)):
+            text = folded(reason, text)
+        say(text)
+
+    def show_summary(self) -> None:
+        """Say what the authors concluded and how well it holds in this run."""
+        say(summary_of(self.document, self.parameters))
+
     def show_findings(self) -> None:
-        """List the document's findings, unless a rerun has already opened with them."""
-        if self.is_rerun:
-            say("The findings, at the defaults and now, stand at the top of this page.")
-        else:
-            say(findings_list(self.document, self.parameters))
+        """Show the table of conclusions. In a rerun it has each result at the defaults and now."""
+        say(
+            retests_table(self._changes())
+            if self.is_rerun
+            else findings_table(self.document, self.parameters)
+        )
+
+    def _changes(self) -> Changes:
+        return Changes.tested(self.document, self.parameters)
 
 
 def _announce(document: Document, parameters: Parameters, page: str | None) -> None:
-    now = outcomes(document.name, parameters)
-    changes = Changes.of(document, parameters, outcomes(document.name, document.parameters()), now)
-    if page is None:
-        say(changes_summary(changes))
-        return
-    notebook = notebooks.find(page)
-    idle = changes.parameters.keys() - notebook.defaults
-    say(f"{changes_summary(changes, idle)}\n\n{unsettled_passages(changes, notebook)}")
+    changes = Changes.tested(document, parameters)
+    notebook = None if page is None else notebooks.find(page)
+    idle = changes.parameters.keys() - notebook.defaults if notebook else set()
+    parts = [changed_parameters(changes, idle), changed_verdicts(changes)]
+    if notebook:
+        parts.append(unsettled_passages(changes, notebook))
+    say("\n\n".join(filter(None, parts)))
 
 
 def open_chapter(name: str, variables: Mapping[str, object], *, page: str | None = None) -> Chapter:

@@ -8,10 +8,9 @@ from repro.common.phrases import counted
 from repro.concordance import Ledger, Printed
 from repro.concordance.errata import Erratum
 from repro.exhibits.exhibit import in_words, slug
-from repro.presentation.findings import prose
 from repro.presentation.summary import folded, link, place_of
 from repro.presentation.tables import erratum_anchor
-from repro.presentation.text import as_printed, format_of, formatted
+from repro.presentation.text import as_printed, format_of, formatted, prose
 
 _GROUPS = {
     "slip": "Slips",

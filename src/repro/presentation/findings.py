@@ -1,155 +1,92 @@
-"""What a change of parameters does to a document's findings, and both in words."""
+"""A document's conclusions as a table, and its summary."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Sequence
 
-from repro.common.phrases import counted
+from repro.concordance import verify
+from repro.concordance.agreement import agreement_of
 from repro.concordance.findings import outcomes
-from repro.exhibits import Document, Finding, Outcome, Parameters
+from repro.concordance.robustness import read_robustness
+from repro.exhibits import Document, Finding, Outcome, Parameters, Results, Robustness
 from repro.exhibits.exhibit import in_words, slug
-from repro.exhibits.findings import STATES, WHOSE
-from repro.exhibits.parameters import as_typed
-from repro.notebooks import Json, Notebook
-from repro.presentation.text import literal
+from repro.exhibits.findings import STATES, sentence
+from repro.presentation.changes import Changes, Retest
+from repro.presentation.text import prose
 
-ANY_CHANGE = "defaults"  # in `rests_on`, for a passage that every change unsettles
+_OWNERS = {"document": "The authors' conclusions", "ours": "Our own conclusions"}
 _SIGNS = {True: "✓", False: "✗", None: "–"}
-_OPENING_WORDS = 7
 
 
-@dataclass(frozen=True)
-class Retest:
-    """One finding at the defaults and in a rerun."""
-
-    finding: Finding
-    default: Outcome
-    rerun: Outcome
-
-    @property
-    def is_overturned(self) -> bool:
-        """Either way round: prose written for a finding that fails is as wrong once it holds."""
-        return self.default.holds != self.rerun.holds
+def summary_of(document: Document, parameters: Parameters) -> str:
+    """Markdown: the document's summary, written from the results of these parameters."""
+    if document.summary is None:
+        return ""
+    agreement = None if parameters.changes() else agreement_of(verify(document.name))
+    tested = outcomes(document, parameters)
+    return document.summary(Results(parameters, tested, read_robustness(document.folder), agreement))
 
 
-@dataclass(frozen=True)
-class Changes:
-    """`parameters` are those that differ, as {name: {default, value}}. Overturned findings come first."""
-
-    document: str
-    parameters: Mapping[str, Mapping[str, Any]]
-    retests: Sequence[Retest]
-
-    @classmethod
-    def of(
-        cls,
-        document: Document,
-        parameters: Parameters,
-        before: Mapping[str, Outcome],
-        now: Mapping[str, Outcome],
-    ) -> "Changes":
-        retests = sorted(
-            (Retest(each, before[each.id], now[each.id]) for each in document.findings), key=_rank
-        )
-        return cls(document.name, parameters.changes(), retests)
-
-    @property
-    def overturned(self) -> list[Retest]:
-        return [retest for retest in self.retests if retest.is_overturned]
-
-    def unsettles(self, cell: Json) -> str:
-        """Why a cell's prose no longer stands, or "" if it does."""
-        rests_on = cell["metadata"].get("rests_on", ())
-        reasons = [
-            f"“{retest.finding.statement.rstrip('.')}”, which now {STATES[retest.rerun.holds]}"
-            for retest in self.overturned
-            if retest.finding.id in rests_on
-        ]
-        if changed := [name for name in self.parameters if name in rests_on or ANY_CHANGE in rests_on]:
-            reasons.append(f"the default of {' and '.join(changed)}")
-        return f"Written for the defaults, and may be false here. It rests on {'; '.join(reasons)}." * bool(
-            reasons
-        )
+def robustness_in_words(finding: Finding, counts: Robustness | None) -> str:
+    if finding.fixed:
+        return "No parameter affects it."
+    if counts is None or counts.tried == 0:
+        return ""
+    if counts.tried == 1:
+        return "None of the settings tried affects it."
+    share = {counts.tried: "all", 0: "none of the"}.get(counts.supported, f"{counts.supported} of the")
+    return f"Supported in {share} {counts.tried} settings tried."
 
 
-def _rank(retest: Retest) -> tuple[bool, bool]:
-    return not retest.is_overturned, retest.rerun.holds is None
+def _conclusion(document: Document, finding: Finding) -> str:
+    link = f"[{prose(in_words(finding.evidence))}](#{slug(f'{document.name} {finding.evidence}')})"
+    rule = f"<details><summary>How we test it</summary>{prose(sentence(finding.rule))} See {link}.</details>"
+    return f"{prose(finding.statement)} {rule}"
 
 
-def prose(text: str) -> str:
-    """Our own plain text as Markdown. Unlike `literal`, it stays legible where nothing renders it."""
-    return re.sub(r"[\\`*_<\[\]$&|]", r"\\\g<0>", text)
+def _result(finding: Finding, outcome: Outcome, *, with_caveat: bool = True) -> str:
+    text = prose(sentence(finding.read(outcome)))
+    if with_caveat and finding.caveat and outcome.holds is not None:
+        return f"{text} *{prose(sentence(finding.caveat))}*"
+    return text
 
 
-def _sentence(text: str) -> str:
-    return f"{prose(text.rstrip('.'))}." if text else ""
+def _verdict(holds: bool | None, words: str) -> str:
+    verdict, _, remark = words.partition(" (")
+    bold = f"**{_SIGNS[holds]}&nbsp;{verdict.capitalize()}.**"
+    return f"{bold} {sentence(remark.rstrip(')'))}".rstrip()
 
 
-def _basis(document: str, finding: Finding) -> str:
-    link = f"[{prose(in_words(finding.evidence))}](#{slug(f'{document} {finding.evidence}')})"
-    return f"*Needed: {prose(finding.rule.rstrip('.'))}. See {link}.*"
+def _table(kind: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = (f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+    return "\n".join([f'<div class="findings {kind}">', "", *lines, "", "</div>"])
 
 
-def _state(finding: Finding, result: Outcome) -> str:
-    return f"{STATES[result.holds]}. {_sentence(finding.read(result))}".rstrip()
+def findings_table(document: Document, parameters: Parameters) -> str:
+    """Markdown: each conclusion with our result, its verdict and its robustness, the authors' first."""
+    results, robustness = outcomes(document, parameters), read_robustness(document.folder)
+    rows = []
+    for whose, heading in _OWNERS.items():
+        findings = [finding for finding in document.findings if finding.whose == whose]
+        if findings:
+            rows.append([f"**{heading}**", "", ""])
+        for finding in findings:
+            outcome = results[finding.id]
+            robust = "" if outcome.holds is None else robustness_in_words(finding, robustness.get(finding.id))
+            verdict = f"{_verdict(outcome.holds, STATES[outcome.holds])} {robust}"
+            rows.append([_conclusion(document, finding), _result(finding, outcome), verdict])
+    return _table("at-defaults", ["Conclusion", "Our result", "Verdict and robustness"], rows)
 
 
-def finding_item(document: str, finding: Finding, result: Outcome) -> str:
-    return (
-        f"- **{_SIGNS[result.holds]} {STATES[result.holds].capitalize()}** ({WHOSE[finding.whose]}). "
-        f"{prose(finding.claim)}\\\n"
-        f"  {_sentence(finding.read(result))} {_basis(document, finding)}"
+def _retest_row(document: Document, retest: Retest) -> list[str]:
+    finding = retest.finding
+    owner = "The authors:" if finding.whose == "document" else "Ours:"
+    before = (
+        f"{STATES[retest.default.holds].capitalize()}. {_result(finding, retest.default, with_caveat=False)}"
     )
+    now = f"{_verdict(retest.rerun.holds, retest.verdict)} {_result(finding, retest.rerun)}"
+    return [f"*{owner}* {_conclusion(document, finding)}", before, now]
 
 
-def findings_list(document: Document, parameters: Parameters) -> str:
-    """Markdown: each finding with its value."""
-    results = outcomes(document.name, parameters)
-    return "\n".join(finding_item(document.name, each, results[each.id]) for each in document.findings)
-
-
-def _retest_item(document: str, retest: Retest) -> str:
-    finding, now = retest.finding, retest.rerun
-    if not retest.is_overturned:
-        verdict = f"Still {STATES[now.holds]}"
-    else:
-        verdict = "No longer testable" if now.holds is None else "Overturned"
-    before, after = _state(finding, retest.default), _state(finding, now)
-    states = [f"At the defaults it {before}", f"Now it {after}"]
-    lines = [f"At the defaults and now it {after}"] if before == after else states
-    head = f"- **{_SIGNS[now.holds]} {verdict}** ({WHOSE[finding.whose]}). {prose(finding.claim)}"
-    return "\n  - ".join([head, *lines, _basis(document, finding)])
-
-
-def changes_summary(changes: Changes, idle: Iterable[str] = (), where: str = "this page") -> str:
-    """Markdown: the parameters that were changed, then each finding at the defaults and now."""
-    lines = [
-        f"- `{name}` is **{literal(as_typed(each['value']))}**, not {literal(as_typed(each['default']))}."
-        + f" It does nothing on {where}." * (name in idle)
-        for name, each in changes.parameters.items()
-    ]
-    heading = "**This is a rerun**, so its tables give no verdicts. What was changed:"
-    lost = sum(retest.rerun.holds is None for retest in changes.overturned)
-    tally = f"**Overturned: {len(changes.overturned) - lost} of {counted(len(changes.retests), 'finding')}.**"
-    return "\n\n".join(
-        [
-            *([heading, "\n".join(lines)] if lines else ["**No parameter was changed.**"]),
-            tally + f" No longer testable: {lost}." * bool(lost),
-            "\n".join(_retest_item(changes.document, retest) for retest in changes.retests),
-        ]
-    )
-
-
-def _opening(source: str) -> str:
-    text = re.sub(r"^#.*$|[*`$]|\]\([^)]*\)|\[", "", source, flags=re.MULTILINE)
-    return f"“{prose(' '.join(text.split()[:_OPENING_WORDS]))} …”"
-
-
-def unsettled_passages(changes: Changes, page: Notebook) -> str:
-    """Papermill cannot fold a Markdown cell, so the page's first output names them."""
-    cells = [cell for cell in page.cells if cell["cell_type"] == "markdown" and changes.unsettles(cell)]
-    openings = ", ".join(_opening(cell["source"]) for cell in cells)
-    return f"**Written for the defaults, and not to be relied on here:** the passages {openings}" * bool(
-        cells
-    )
+def retests_table(changes: Changes) -> str:
+    """Markdown: each conclusion at the defaults and in a rerun, those whose verdict changed first."""
+    rows = [_retest_row(changes.document, retest) for retest in changes.retests]
+    return _table("retested", ["Conclusion", "At the defaults", "In this run"], rows) if rows else ""

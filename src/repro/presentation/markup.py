@@ -47,6 +47,11 @@ def linked_to_figure_files(html: str) -> str:
     )
 
 
+def folded(reason: str, markdown: str) -> str:
+    """A passage that may be false in this run, folded under the reason."""
+    return f'<details class="unsettled"><summary>{escape(reason)}</summary>\n\n{markdown}\n\n</details>'
+
+
 def framed(exhibit: Exhibit, anchor: str, body: str, footer: list[str], after: str = "") -> str:
     title = "Claims in the text" if exhibit.label.startswith("Text:") else exhibit.label
     if exhibit.made_by:

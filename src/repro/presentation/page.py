@@ -1,5 +1,6 @@
 """One HTML file that reads offline, maths included."""
 
+import functools
 import importlib.util
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -21,8 +22,6 @@ img { max-width: 100%; }
 nav { font-size: 0.9rem; }
 li { margin: 0.25rem 0; }
 pre.code { border-left: 3px solid #0072b2; }
-details.unsettled { margin: 1rem 0; padding: 0.3rem 0.7rem; border-left: 3px solid #e69f00; }
-details.unsettled > summary { font-size: 0.85rem; font-style: italic; cursor: pointer; }
 pre, div.math, :is(body, details) > table { display: block; overflow: auto hidden; }
 :is(body, details) > table :is(th, td) {
   padding: 0.2rem 0.6rem; border-bottom: 1px solid #8884; text-align: left;
@@ -38,16 +37,15 @@ def _tex(source: str, options: dict[str, Any]) -> str:
     return rf"\[{escape(source)}\]" if options["display_mode"] else rf"\({escape(source)}\)"
 
 
-_MARKDOWN = (
-    MarkdownIt("commonmark", {"html": False})
-    .enable("table")
-    .use(dollarmath_plugin, renderer=_tex)
-    .use(anchors_plugin, max_level=3)
-)
+@functools.cache
+def _parser(allows_html: bool) -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": allows_html}).enable("table")
+    return parser.use(dollarmath_plugin, renderer=_tex).use(anchors_plugin, max_level=3)
 
 
-def markdown_html(text: str) -> str:
-    return str(_MARKDOWN.render(text))
+def markdown_html(text: str, *, allows_html: bool = False) -> str:
+    """A notebook's Markdown may hold HTML, as it may in Jupyter. A report's may not."""
+    return str(_parser(allows_html).render(text))
 
 
 def anchors_in(html: str) -> set[str]:

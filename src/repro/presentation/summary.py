@@ -12,9 +12,9 @@ from repro.concordance import Cell, Ledger, Verdict, verify
 from repro.concordance.cell import Count, tally, tally_line
 from repro.exhibits import Exhibit, Table
 from repro.exhibits.exhibit import in_words, slug
-from repro.presentation.findings import finding_item, prose
+from repro.presentation.findings import summary_of
 from repro.presentation.render import anchor_of
-from repro.presentation.text import agreeing_range, as_printed, format_of, formatted
+from repro.presentation.text import agreeing_range, as_printed, format_of, formatted, prose
 
 _WHOLE = ",.0f"
 _ON_THE_BOARD = {
@@ -78,9 +78,9 @@ def glance(name: str) -> Exhibit:
 
 
 def headlines(ledger: Ledger) -> str:
-    """Markdown: the findings that the first page quotes."""
-    findings = [finding for finding in documents.load(ledger.document).findings if finding.headline]
-    return "\n".join(finding_item(ledger.document, each, ledger.findings[each.id]) for each in findings)
+    """Markdown: the document's summary at the defaults."""
+    document = documents.load(ledger.document)
+    return summary_of(document, document.parameters())
 
 
 def link(ledger: Ledger, label: str) -> str:

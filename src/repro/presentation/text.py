@@ -21,6 +21,11 @@ def literal(text: object) -> str:
     return " ".join(escaped.split())
 
 
+def prose(text: str) -> str:
+    """Our own plain text as Markdown. Unlike `literal`, it stays legible where nothing renders it."""
+    return re.sub(r"[\\`*_<\[\]$&|]", r"\\\g<0>", text)
+
+
 def settled(number: float) -> float:
     """Drop the last bits, so that a value on a rounding boundary prints alike on every processor."""
     return float(f"{number:.10g}")

@@ -7,17 +7,19 @@ from html import escape
 
 from repro.common.phrases import counted
 from repro.notebooks import Json, Notebook, outputs_of
-from repro.presentation.findings import Changes, changes_summary, prose
-from repro.presentation.markup import linked_to_figure_files
+from repro.presentation.changes import Changes, changed_parameters, changed_verdicts
+from repro.presentation.findings import retests_table
+from repro.presentation.markup import folded, linked_to_figure_files
 from repro.presentation.page import anchors_in, markdown_html, standalone_page
+from repro.presentation.text import prose
 
 FORMAT = 1
 INDEX = "index"
 _HEADINGS = re.compile(r"\A(?:#+ .*\n*)*")
 
 
-def _fold(reason: str, body: str) -> str:
-    return f'<details class="unsettled"><summary>{escape(reason)}</summary>\n\n{body}\n\n</details>'
+def _html(markdown: str) -> str:
+    return markdown_html(markdown, allows_html=True)
 
 
 def _split(source: str) -> tuple[str, str]:
@@ -36,18 +38,18 @@ def folded_notebook(notebook: Json, changes: Changes) -> Json:
     def folded_output(reason: str, output: Json) -> Json:
         if not _is_prose(output):
             return output
-        text = _fold(reason, output["data"]["text/markdown"])
+        text = folded(reason, output["data"]["text/markdown"])
         return output | {"data": {"text/markdown": text, "text/plain": reason}}
 
-    def folded(cell: Json) -> Json:
-        if not (reason := changes.unsettles(cell)):
+    def folded_cell(cell: Json) -> Json:
+        if not (reason := changes.unsettles(cell["metadata"].get("rests_on", ()))):
             return cell
         if cell["cell_type"] == "code":
             return cell | {"outputs": [folded_output(reason, output) for output in cell["outputs"]]}
         headings, body = _split(cell["source"])
-        return cell | {"source": headings + _fold(reason, body)}
+        return cell | {"source": headings + folded(reason, body)}
 
-    return notebook | {"cells": list(map(folded, notebook["cells"]))}
+    return notebook | {"cells": list(map(folded_cell, notebook["cells"]))}
 
 
 def _output_html(output: Json) -> str:
@@ -55,7 +57,7 @@ def _output_html(output: Json) -> str:
     if "text/html" in data:
         return linked_to_figure_files(data["text/html"])
     if "text/markdown" in data:
-        return markdown_html(data["text/markdown"])
+        return _html(data["text/markdown"])
     if "image/png" in data:
         return f'<img src="data:image/png;base64,{data["image/png"]}" alt="The plot of the code above">'
     return f"<pre>{escape(data.get('text/plain', output.get('text', '')))}</pre>"
@@ -63,10 +65,13 @@ def _output_html(output: Json) -> str:
 
 def _blocks(notebook: Json, changes: Changes) -> Iterator[str]:
     for cell in notebook["cells"]:
-        reason, tags = changes.unsettles(cell), set(cell["metadata"].get("tags", ()))
+        reason, tags = (
+            changes.unsettles(cell["metadata"].get("rests_on", ())),
+            set(cell["metadata"].get("tags", ())),
+        )
         if cell["cell_type"] == "markdown":
-            headings, body = map(markdown_html, _split(cell["source"]))
-            yield headings + (_fold(reason, body) if reason else body)
+            headings, body = map(_html, _split(cell["source"]))
+            yield headings + (folded(reason, body) if reason else body)
         elif "parameters" in tags:
             defaults = f"<pre>{escape(cell['source'])}</pre>"
             yield f"<details><summary>The default parameters</summary>{defaults}</details>"
@@ -74,7 +79,7 @@ def _blocks(notebook: Json, changes: Changes) -> Iterator[str]:
             yield f'<pre class="code">{escape(cell["source"])}</pre>'
         for output in cell.get("outputs", ()):
             yield (
-                _fold(reason, _output_html(output)) if reason and _is_prose(output) else _output_html(output)
+                folded(reason, _output_html(output)) if reason and _is_prose(output) else _output_html(output)
             )
 
 
@@ -108,8 +113,13 @@ def html_pages(
 ) -> dict[str, str]:
     """The overview and a page for each notebook, by name."""
     title = f"Rerun of {pages[0].title}"
-    overview = [f"# {prose(title)}", changes_summary(changes, idle, "the page that was run")]
-    bodies = {INDEX: markdown_html("\n\n".join([*overview, *_moved(pages, executed)]))}
+    overview = [
+        f"# {prose(title)}",
+        changed_parameters(changes, idle, "the page that was run"),
+        changed_verdicts(changes),
+        retests_table(changes),
+    ]
+    bodies = {INDEX: _html("\n\n".join([*overview, *_moved(pages, executed)]))}
     bodies |= {name: "\n".join(_blocks(notebook, changes)) for name, notebook in executed.items()}
     titles = {INDEX: title} | {page.name: page.title for page in pages}
     anchors = {name: anchors_in(body) for name, body in bodies.items()}

@@ -16,7 +16,7 @@ from repro.exhibits import Document, Outcome, Parameters
 from repro.notebooks import Json, Notebook, outputs_of
 from repro.notebooks.execution import run_cells
 from repro.output import check_results, write_results
-from repro.presentation.findings import Changes
+from repro.presentation.changes import Changes
 from repro.presentation.workbook import workbook
 from repro.rerun.pages import INDEX, changes_json, folded_notebook, html_pages
 

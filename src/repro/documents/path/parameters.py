@@ -17,6 +17,8 @@ _MOST_STOCK_FUTURES = 50_000  # replicates times stocks; this many need about 50
 class Parameters(exhibits.Parameters):
     """The simulation, the reader's own panel, and the assumptions behind the decision table."""
 
+    FILES = ("panel_file",)
+
     seed: int = Field(1997, ge=0, description="Seed of the simulated panel, its repeats and the projections.")
     noise: float = Field(
         NOISE,

@@ -13,6 +13,8 @@ from repro.srval.program import DeckRun, run_deck
 
 
 class Parameters(exhibits.Parameters):
+    FILES = ("deck",)
+
     alpha: float | None = Field(
         None, ge=1, le=50, description="The true alpha; none keeps the deck's own, 1.25 in the sample."
     )

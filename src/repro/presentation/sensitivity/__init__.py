@@ -4,6 +4,7 @@ import pandas as pd
 from IPython.display import display
 
 from repro import documents
+from repro.concordance.robustness import check_robustness
 from repro.presentation.figures import render_figure
 from repro.presentation.markup import STYLESHEET
 from repro.presentation.sensitivity.control import render_control
@@ -20,6 +21,7 @@ def show_sensitivity(name: str) -> pd.DataFrame:
     The last two are missing where the setting is refused or cannot test the finding.
     """
     survey = Survey.of(documents.load(name))
+    check_robustness(survey.document)
     grid = survey.grid()
     anchor = f"sensitivity-{name}"
     overview = render_figure(picture(survey), f"{anchor}-findings", plotted=grid)

@@ -14,7 +14,8 @@ _SIGNS = {True: "●", False: "✕", None: "–"}
 
 
 def _reading(finding: Finding, outcome: Outcome) -> str:
-    return "" if outcome.value is None else finding.read(outcome._replace(value=settled(outcome.value)))
+    value = None if outcome.value is None else settled(outcome.value)
+    return finding.read(Outcome(value, outcome.holds, outcome.result))
 
 
 def _finding(survey: Survey, position: Position, finding: Finding) -> str:

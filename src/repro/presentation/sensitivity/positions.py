@@ -7,6 +7,7 @@ from typing import Self
 import pandas as pd
 
 from repro.common.errors import InputError
+from repro.concordance.findings import outcomes
 from repro.exhibits import UNTESTED, Assumption, Document, Figure, Outcome, Parameters
 from repro.exhibits.parameters import as_typed
 
@@ -40,7 +41,7 @@ def _computed(document: Document, parameters: Parameters, change: str = "") -> P
     figures = tuple(exhibit for exhibit in exhibits if isinstance(exhibit, Figure))
     if not figures:
         raise ValueError(f"{document.name}: the key figure, {document.key_figure}, is not a figure")
-    return Position(change, document.outcomes(parameters), figures)
+    return Position(change, outcomes(document, parameters), figures)
 
 
 def _moved(document: Document, parameter: str, setting: object, default: Position) -> Position:
