@@ -103,6 +103,7 @@ class Table:
     marks: cells that are inputs or cannot be computed.
     envelope: (low, high) of the repeats, for cells printed from a lost random stream; NaN elsewhere.
     notes: shown under the table, such as a convention picked by comparing with print.
+    title: the heading that a reader sees, if it is not the label.
     """
 
     label: str
@@ -113,6 +114,7 @@ class Table:
     marks: Sequence[Mark] = ()
     envelope: tuple[pd.DataFrame, pd.DataFrame] | None = None
     notes: Sequence[str] = ()
+    title: str = ""
     made_by: str = field(default_factory=_maker)
 
     def __post_init__(self) -> None:
@@ -153,6 +155,7 @@ class Figure:
     draw: fills an empty matplotlib figure of `size` inches; None if the figure cannot be made,
         and then the caption says what is missing.
     alt: what the picture shows, for a reader who cannot see it.
+    title: the heading that a reader sees, if it is not the label.
     """
 
     label: str
@@ -162,6 +165,7 @@ class Figure:
     alt: str
     size: tuple[float, float] = (7.0, 4.0)
     notes: Sequence[str] = ()
+    title: str = ""
     made_by: str = field(default_factory=_maker)
 
 

@@ -7,7 +7,7 @@ from repro.concordance.agreement import agreement_of
 from repro.concordance.findings import outcomes
 from repro.concordance.robustness import read_robustness
 from repro.exhibits import Document, Finding, Outcome, Parameters, Results, Robustness
-from repro.exhibits.exhibit import in_words, slug
+from repro.exhibits.exhibit import slug
 from repro.exhibits.findings import STATES, sentence
 from repro.presentation.changes import Changes, Retest
 from repro.presentation.text import prose
@@ -36,8 +36,13 @@ def robustness_in_words(finding: Finding, counts: Robustness | None) -> str:
     return f"Supported in {share} {counts.tried} settings tried."
 
 
+def _evidence(label: str) -> str:
+    """Only the original's own numbers mean anything to a reader; other labels may differ from the heading."""
+    return prose(label) if label.startswith(("Table ", "Figure ")) else "the results"
+
+
 def _conclusion(document: Document, finding: Finding) -> str:
-    link = f"[{prose(in_words(finding.evidence))}](#{slug(f'{document.name} {finding.evidence}')})"
+    link = f"[{_evidence(finding.evidence)}](#{slug(f'{document.name} {finding.evidence}')})"
     rule = f"<details><summary>How we test it</summary>{prose(sentence(finding.rule))} See {link}.</details>"
     return f"{prose(finding.statement)} {rule}"
 

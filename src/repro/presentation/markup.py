@@ -53,7 +53,7 @@ def folded(reason: str, markdown: str) -> str:
 
 
 def framed(exhibit: Exhibit, anchor: str, body: str, footer: list[str], after: str = "") -> str:
-    title = "Claims in the text" if exhibit.label.startswith("Text:") else exhibit.label
+    title = exhibit.title or ("Claims in the text" if exhibit.label.startswith("Text:") else exhibit.label)
     if exhibit.made_by:
         footer = [*footer, f'<code class="made-by">{escape(exhibit.made_by.removeprefix("repro."))}</code>']
     notes = "".join(f'<p class="note">{escape(note)}</p>' for note in exhibit.notes)
