@@ -35,7 +35,7 @@ def test_by_touch_offline_and_without_scripts_each_button_shows_its_position(vis
     for button, move in zip(page.locator(MOVED).all(), moves, strict=True):
         button.tap()
         assert shown(page) == button.get_attribute("value")
-        if "Refused." not in page.locator(f"{SHOWN} .outcome").inner_text():
+        if "cannot be run with this setting" not in page.locator(f"{SHOWN} .outcome").inner_text():
             assert page.locator(f"{SHOWN} img").first.is_visible()
             assert page.locator(f"{SHOWN} li").count() == len(document.findings)
             *_, flag, setting, _, _ = shlex.split(page.locator(f"{SHOWN} .command").inner_text())
@@ -51,7 +51,7 @@ def test_by_touch_offline_and_without_scripts_each_button_shows_its_position(vis
 
 def test_the_arrow_keys_reach_every_position(visit):
     page = visit("book/sensitivity-egegik.html")
-    page.get_by_text("Move one assumption.", exact=True).click()  # where the next Tab starts from
+    page.get_by_text("Change one assumption.", exact=True).click()  # where the next Tab starts from
     page.keyboard.press("Tab")
     assert page.evaluate("document.activeElement.matches('.sensitivity input:checked')")
     reached, pictures, findings = set(), set(), set()

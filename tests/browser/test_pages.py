@@ -138,7 +138,7 @@ def test_the_print_is_reached_by_keyboard(visit):
 
 def test_the_print_is_reached_by_touch(visit):
     page = visit("book/hudson.html", phone=True)
-    page.locator("#hudson-table-7").get_by_text("Show print").tap()
+    page.locator("#hudson-table-7").get_by_text("Show the printed values").tap()
     assert page.locator("#hudson-table-7 td small").first.is_visible()
 
 

@@ -5,6 +5,7 @@ import re
 import shlex
 from html import unescape
 
+import matplotlib.figure
 import pandas as pd
 import pytest
 from pydantic import Field
@@ -82,15 +83,18 @@ def test_the_grid_has_each_finding_at_each_setting(shown):
 
 
 def test_the_picture_says_in_words_where_a_finding_turns_and_gives_the_grid(shown):
-    assert "Finding 1: holds at the defaults; turns at rate=1." in shown[1]
-    assert "Finding 2: not tested at the defaults; turns nowhere." in shown[1]
+    assert "$2. The verdict at the defaults is: supported. It is reversed at rate=1." in shown[1]
+    assert "room. The verdict at the defaults is: cannot be tested. No setting reverses it." in shown[1]
     (values,) = (content for name, _, content in embedded_files(shown[1]) if name.endswith(".csv"))
     assert b"rate,1,grows,0.8,no\n" in values
 
 
 def test_a_setting_is_refused_by_the_parameters_or_by_the_method(shown):
-    assert "Rate of growth: 0. Refused. Parameter rate=0 is refused" in shown[3]
-    assert "Ceiling: 0.5. Refused. The <ceiling> is below the stock." in shown[3]
+    assert (
+        "Rate of growth: 0. The analysis cannot be run with this setting. Parameter rate=0 is refused"
+        in shown[3]
+    )
+    assert "cannot be run with this setting. The <ceiling> is below the stock." in shown[3]
 
 
 def test_each_position_has_its_own_figure_and_command(shown):
@@ -125,10 +129,17 @@ def test_a_command_survives_the_shell():
 
 
 def test_a_finding_that_no_setting_reaches_is_not_passed_off_as_robust(shown):
-    assumptions = [Assumption("label", "Name", ("cod", "ling"))]
-    (note,) = picture(Survey.of(dataclasses.replace(DOCUMENT, assumptions=assumptions))).notes
-    assert note.startswith("No. 1: the value is the same in every column")
-    assert "the value is the same" not in shown[1]
+    assumptions = [Assumption("label", "Name", ("cod", "ling", "hake")), Assumption("rate", "Rate", (1.5, 2))]
+    sheet = matplotlib.figure.Figure()
+    picture(Survey.of(dataclasses.replace(DOCUMENT, assumptions=assumptions))).draw(sheet)
+    marks = {line.get_label(): len(line.get_xdata()) for line in sheet.axes[0].lines}
+    assert marks == {"supported": 3, "not affected by this assumption": 2, "cannot be tested": 5}
+
+
+def test_the_control_counts_the_verdicts_and_says_when_one_is_reversed(shown):
+    assert "settings. Of the 2 conclusions, 1 is supported and 1 cannot be tested.\n" in shown[3]
+    assert "1 is not supported and 1 cannot be tested. One verdict is reversed" in shown[3]
+    assert "Ceiling: 2. Of the 2 conclusions, 2 are supported. No verdict is reversed." in shown[3]
 
 
 def test_an_assumption_must_include_its_default():

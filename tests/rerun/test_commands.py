@@ -46,7 +46,7 @@ def test_a_rerun_shows_the_print_without_verdicts_and_keeps_text_as_text(toy):
     assert result.returncode == 0, result.stderr
     page = toy.read("out/toy.html")
     assert "<small>225.0</small>" in page
-    assert "no verdicts" in page
+    assert "not checked against the original" in page
     assert "<b>$x$" not in page
     assert "The stock is =1+&quot;&lt;b&gt;$x$&lt;/b&gt;\\." in page
     assert not re.search(r'<(script|link|img)[^>]*(src|href)="http', page)
@@ -64,7 +64,7 @@ def test_a_warning_reaches_the_page_and_standard_error(toy):
 
 def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(toy):
     assert toy.run("repro", "run", "toy", "--out", "out").returncode == 0
-    assert "2 exact" in toy.read("out/toy.html")
+    assert "Both printed values agree exactly" in toy.read("out/toy.html")
     before = snapshot(toy.root / "out")
 
     for mishap, message in {"crash": "the model blew up", "die": "died"}.items():
@@ -107,7 +107,7 @@ def test_plain_papermill_refuses_a_misspelt_parameter(toy):
 
 def test_verify_writes_every_cell_and_exits_1_when_a_verdict_gets_worse(toy):
     passed = toy.run("repro", "verify", "--csv", "cells.csv")
-    assert (passed.returncode, passed.stdout) == (0, "toy: 2 printed cells: 2 exact\n")
+    assert (passed.returncode, passed.stdout) == (0, "toy: Both printed values agree exactly with ours.\n")
     header, first, _ = toy.read("cells.csv").splitlines()
     assert header == "document,exhibit,row,column,printed,computed,low,high,verdict,note,counted_as"
     assert first.startswith("toy,Table 1,1,Stock,150.0,150,149.95,150.05,exact")

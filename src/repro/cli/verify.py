@@ -10,16 +10,21 @@ _MOST_LISTED = 20
 @click.command()
 @click.argument("chapters", nargs=-1, metavar="[CHAPTER]...")
 @click.option(
-    "--csv", "csv_file", type=click.Path(dir_okay=False, path_type=Path), help="Write every cell here."
+    "--csv",
+    "csv_file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write every printed value, with ours and the verdict, to this CSV file.",
 )
 def command(chapters: tuple[str, ...], csv_file: Path | None) -> None:
-    """Judge every printed number against ours.
+    """Recompute the documents and compare every printed value with ours.
 
-    Exits 1 if a verdict is worse than the committed baseline.
+    With no CHAPTER, all the documents are checked. The exit status is 1 if any value agrees less well than
+    the book records, or if the verdict on a conclusion has changed.
     """
     from repro import documents
+    from repro.common.phrases import counted
     from repro.concordance import verify
-    from repro.concordance.cell import tally_line
+    from repro.concordance.wording import tally_sentence
     from repro.output import check_folder, write_files
     from repro.presentation.text import csv_text
 
@@ -31,11 +36,13 @@ def command(chapters: tuple[str, ...], csv_file: Path | None) -> None:
         click.echo(f"Recomputing {name} ...", err=True)
         ledger = verify(name)
         frames.append(ledger.to_frame())
-        click.echo(f"{name}: {len(ledger.cells):,} printed cells: {tally_line(ledger.cells)}")
+        click.echo(f"{name}: {tally_sentence(ledger.cells)}")
         if regressions := ledger.regressions():
             got_worse = True
-            click.echo(f"{name}: {len(regressions):,} worse than the baseline")
+            click.echo(f"{name}: {counted(len(regressions), 'result')} got worse than the book records:")
             click.echo("\n".join(f"  {line}" for line in regressions[:_MOST_LISTED]))
+            if len(regressions) > _MOST_LISTED:
+                click.echo(f"  and {len(regressions) - _MOST_LISTED:,} more")
     if csv_file:
         rows = [frames[0].columns, *(row for frame in frames for row in frame.itertuples(index=False))]
         write_files(csv_file.parent, {csv_file.name: csv_text(rows)})

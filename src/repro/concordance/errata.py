@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from repro.exhibits import Document
 from repro.exhibits.printed import Printed
 
-# Only the first is laid to the authors.
+# Only the first kind is attributed to the authors.
 KINDS = {
-    "slip": "A slip in the print",
-    "scan": "Perhaps a fault of our scan",
-    "rounding": "A rounding of the last digit",
-    "notation": "A matter of notation",
+    "slip": "This is an error in the original",
+    "scan": "This may be a fault in our scanned copy",
+    "rounding": "The last digit was rounded differently",
+    "notation": "This is a matter of notation",
 }
 
 
 @dataclass(frozen=True)
 class Erratum:
-    """One line of errata.csv. Row and column are blank where the slip is in prose or an equation."""
+    """One line of errata.csv. Row and column are blank where the error is in prose or an equation."""
 
     id: str
     exhibit: str

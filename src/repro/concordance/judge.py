@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 from repro.concordance.cell import AGREEING, UNSCORED, Cell, Count, Value, Verdict, entries
 from repro.concordance.errata import KINDS, checked_errata
+from repro.concordance.wording import joined
 from repro.exhibits import Document, Exhibit, Figure, Table, Tolerance
 from repro.exhibits.digits import as_decimal, last_digit
 from repro.exhibits.exhibit import in_words, slug
 from repro.exhibits.printed import ILLEGIBLE, Printed
 
 Place = tuple[str, str]
-_TIE = 1 + 1e-9  # a value on the rounding boundary must not hang on the last bit of a float
+_TIE = 1 + 1e-9  # a value on the rounding boundary must not depend on the last bit of a float
+_OUTSIDE = "The printed value lies outside the central 99% of our simulations."
 _COUNTS = {Verdict.EXACT: Count.EQUAL, Verdict.CLOSE: Count.EQUAL}
 
 
@@ -50,7 +52,7 @@ def _compare(text: str, ours: Value, envelope: tuple[Value, Value], tolerance: T
 
 
 class Judge:
-    """Holds one document's print, errata and replays, and gives verdicts on its exhibits."""
+    """Compares one document's printed values with ours, taking its errata into account."""
 
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -103,7 +105,7 @@ class Judge:
     def _print_of(self, table: Table, ours: dict[Place, Value]) -> dict[Place, str]:
         if table.label in self.printed:
             return self.printed.cells(table.label)
-        # A table of inputs is its own print and needs no second file.
+        # A table of inputs holds the printed values itself, and needs no second file.
         inputs = [mark for mark in table.marks if mark.kind == "input"]
         return {
             place: value if isinstance(value, str) else f"{value:.12g}"
@@ -122,12 +124,12 @@ class Judge:
     ) -> _Decision:
         tolerance = self.document.tolerance
         if text == ILLEGIBLE:
-            return _Decision(Verdict.UNAVAILABLE, "Lost or illegible in our copy.")
+            return _Decision(Verdict.UNAVAILABLE, "The value is missing or illegible in our copy.")
         if erratum := self._listed.get((slug(table.label), *place)):
             if not erratum.shown:
                 return _Decision(Verdict.UNEXPLAINED, f"The check of erratum {erratum.id} fails.")
             if erratum.corrected and not _compare(erratum.corrected, ours, envelope, tolerance).verdict:
-                note = f"Erratum {erratum.id} gives {erratum.corrected}; ours differs."
+                note = f"Erratum {erratum.id} corrects this to {erratum.corrected}, but our value differs."
                 return _Decision(Verdict.UNEXPLAINED, note)
             return _Decision(Verdict.ERRATUM, f"{KINDS[erratum.kind]}. {erratum.explanation}", (erratum.id,))
         marks = [mark for mark in table.marks if mark.covers(*place)]
@@ -139,9 +141,12 @@ class Judge:
         for origins, replayed in self._replays.get(slug(table.label), ()):
             if _compare(text, replayed.get(place), (None, None), tolerance).verdict:
                 sources = dict.fromkeys(in_words(each.exhibit) for each in self.errata if each.id in origins)
-                note = f"Inherited from {' and '.join(sources)}: with that put back, we get the print."
+                note = (
+                    f"The error is carried over from {joined(list(sources))}. "
+                    "If we make the same error, we get the printed value."
+                )
                 return _Decision(Verdict.ERRATUM, note, origins, is_inherited=True)
-        outside = "Outside the envelope of our repeats." if None not in envelope else ""
+        outside = _OUTSIDE if None not in envelope else ""
         remarks = " ".join(mark.note for mark in marks if mark.kind == "remark")
         return _Decision(Verdict.UNEXPLAINED, remarks or outside)
 

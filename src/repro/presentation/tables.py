@@ -1,4 +1,4 @@
-"""A table of our values, with the print one step away."""
+"""A table of our values, which can show the printed value beside each."""
 
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from repro.common.phrases import counted
 from repro.concordance.cell import AGREEING, UNSCORED, Cell, Count, Verdict, entries, tally_line
+from repro.concordance.wording import NAMES, tally_sentence
 from repro.exhibits import Document, Table
 from repro.exhibits.exhibit import slug
 from repro.presentation.defaults import SEPARATOR
@@ -15,6 +16,7 @@ from repro.presentation.text import agreeing_range, as_printed, format_of, forma
 
 Place = tuple[str, str]
 _PROSE_LENGTH = 24  # longer text wraps and is set flush left
+_NOT_COMPARED = "The settings were changed, so these values are not checked against the original."
 SIGNS = {
     Verdict.CLOSE: "≈",
     Verdict.ERRATUM: "†",
@@ -34,7 +36,7 @@ class _Entry(NamedTuple):
 
 
 def shown_values(table: Table, printed: Mapping[Place, str]) -> dict[Place, str]:
-    """Our values to the print's digits; beside a blank in print, to those of the column."""
+    """Our values to the printed digits, or to those of the column where the original has a blank."""
     formats = {place: format_of(text) for place, text in printed.items()}
     of_column = {} if table.is_claims else {column: spec for (_, column), spec in formats.items() if spec}
     shown = {}
@@ -56,7 +58,7 @@ def _default_html(default: str | None) -> str:
 def _cell_html(entry: _Entry, is_prose: bool) -> str:
     ours, printed, verdict, default = entry
     sign = f"<sup>{SIGNS[verdict]}</sup>" if verdict and verdict in SIGNS else ""
-    # Where we have no value the print is always shown, or the table would look empty.
+    # Where we have no value the printed one is always shown, or the table would look empty.
     wanted = {
         "prose": is_prose,
         "bare": printed and not ours,
@@ -68,9 +70,10 @@ def _cell_html(entry: _Entry, is_prose: bool) -> str:
     if printed is None:
         return f"{opening}>{escape(ours)}{_default_html(default)}</td>"
     text = escape(as_printed(printed))
-    # An erratum's sign goes on the print, which is what is wrong.
+    # An erratum's sign goes on the printed value, which is the wrong one.
     rest = f"<small>{text}†</small>" if verdict is Verdict.ERRATUM else f"{sign}<small>{text}</small>"
-    return f'{opening} title="printed {escape(printed)}">{escape(ours)}{rest}{_default_html(default)}</td>'
+    opening += f' title="The original has {escape(printed)}"'
+    return f"{opening}>{escape(ours)}{rest}{_default_html(default)}</td>"
 
 
 def _signs(cells: Sequence[Cell], shown: Mapping[Place, str]) -> tuple[dict[Place, Verdict], set[str]]:
@@ -115,12 +118,12 @@ def _claims(
         line += _cell_html(_Entry(shown.get(place, ""), None, None, moved.get(place)), is_prose=False)
         if cell := cells.get(place):
             is_ranged = cell.verdict is Verdict.CONSISTENT
-            envelope = f"<br>({_range(cell)})" if is_ranged else ""
-            line += f'<td class="{cell.verdict}">{cell.verdict}{envelope}</td>'
+            spread = f" (our simulations give {_range(cell)})" if is_ranged else ""
+            line += f'<td class="verdict {cell.verdict}">{NAMES[cell.verdict]}{spread}</td>'
         elif cells:
             line += "<td></td>"
         lines.append(_row_html(place[0], line))
-    return _table_html(["Claim", "Printed", "Ours", *(["Verdict"] if cells else [])], lines)
+    return _table_html(["Statement", "Original", "Ours", *(["Comparison"] if cells else [])], lines)
 
 
 def _row_html(label: str, cells: str) -> str:
@@ -131,11 +134,10 @@ def _row_html(label: str, cells: str) -> str:
 def _table_html(
     header: Sequence[str], lines: Sequence[str], prose: Container[str] = (), inputs: Container[str] = ()
 ) -> str:
-    head = "".join(
-        ('<th class="prose">' if label in prose else "<th>")
-        + f"{escape(label)}{SIGNS[Verdict.INPUT] * (label in inputs)}</th>"
-        for label in header
-    )
+    head = ""
+    for label in header:
+        opening = '<th class="prose">' if label in prose else "<th>"
+        head += f"{opening}{escape(label)}{SIGNS[Verdict.INPUT] if label in inputs else ''}</th>"
     return (
         f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead>'
         f"<tbody>{''.join(lines)}</tbody></table></div>"
@@ -143,9 +145,13 @@ def _table_html(
 
 
 def _dispute(cell: Cell, ours: str | None) -> str:
-    has_range = cell.verdict is Verdict.UNEXPLAINED and cell.low is not None
-    needed = f", agreement needs {_range(cell)}" if has_range else ""
-    return f" [{cell.row}, {cell.column}: printed {cell.printed}, ours {ours or 'none'}{needed}]"
+    place = cell.row if cell.column == "value" else f"{cell.row}, {cell.column}"
+    text = f"{place}: the original has {as_printed(cell.printed)}, and we get {ours or 'no value'}."
+    if cell.verdict is Verdict.UNEXPLAINED and cell.low is not None:
+        low, high = agreeing_range(cell)
+        if low != high:
+            text += f" A printed value from {low} to {high} would have agreed."
+    return f"<li>{escape(text)}</li>"
 
 
 def erratum_anchor(document: str, erratum: str) -> str:
@@ -165,17 +171,41 @@ def _explanations(cells: Sequence[Cell], shown: Mapping[Place, str], tolerance: 
         if origins:
             text += f' <a href="errata.html#{erratum_anchor(document, origins[0])}">See the errata.</a>'
         if verdict in (Verdict.ERRATUM, Verdict.UNEXPLAINED):
-            text += escape("".join(_dispute(cell, shown.get((cell.row, cell.column))) for cell in members))
-        items.append(f"<li><b>{SIGNS[verdict]} {verdict}</b> ({len(members)}). {text}</li>")
+            disputes = (_dispute(cell, shown.get((cell.row, cell.column))) for cell in members)
+            text += f"<ul>{''.join(disputes)}</ul>"
+        heading = f"<b>{SIGNS[verdict]} {NAMES[verdict]}</b> ({counted(len(members), 'value')})."
+        items.append(f"<li>{heading} {text}</li>")
     repeats = Counter(
         cell.note for cell in cells if cell.counted_as is Count.REPEAT and cell.verdict in AGREEING
     )
-    items += [f"<li><b>Not on the scoreboard</b> ({n}). {escape(note)}</li>" for note, n in repeats.items()]
-    return f"<details><summary>Marked cells</summary><ul>{''.join(items)}</ul></details>" if items else ""
+    for note, count in repeats.items():
+        heading = f"<b>Checked, but not counted in the book's totals</b> ({counted(count, 'value')})."
+        items.append(f"<li>{heading} {escape(note)}</li>")
+    if not items:
+        return ""
+    return f"<details><summary>Notes on the comparison</summary><ul>{''.join(items)}</ul></details>"
 
 
-def _switch(kind: str, is_on: bool) -> str:
-    return f'<label><input type="checkbox" class="show-{kind}"{" checked" * is_on}> Show {kind}</label>'
+def _switch(kind: str, words: str, is_on: bool) -> str:
+    return f'<label><input type="checkbox" class="show-{kind}"{" checked" if is_on else ""}> {words}</label>'
+
+
+def _comparison(table: Table, shown: Mapping[Place, str], cells: Sequence[Cell]) -> str:
+    """The sentence under a table, which is also the key to the signs in it."""
+    if table.is_claims:
+        return tally_sentence(cells)
+    signs, inputs = _signs(cells, shown)
+    used = {*signs.values(), *([Verdict.INPUT] if inputs else [])}
+    return tally_sentence(cells, {verdict: sign for verdict, sign in SIGNS.items() if verdict in used})
+
+
+def _movement(moved: Mapping[Place, str], shown: Mapping[Place, str]) -> str:
+    if not moved:
+        return "The values are the same as at the default settings."
+    here = len(moved.keys() & shown.keys())
+    gone = len(moved) - here
+    text = f"{counted(here, 'value')} changed from the default settings"
+    return f"{text}, and {gone:,} no longer {'appears' if gone == 1 else 'appear'}." if gone else f"{text}."
 
 
 def render_table(
@@ -193,25 +223,24 @@ def render_table(
         body = _claims(shown, printed, cells, moved or {})
     else:
         body = _grid(table, shown, printed, cells, moved or {})
-    verdicts = tally_line(cells) or ("Parameters changed: no verdicts" if printed else "")
-    footer = [f"<span>{verdicts}.</span>"] if verdicts else []
+    footer = []
+    if cells:
+        footer.append(f"<span>{_comparison(table, shown, cells)}</span>")
+    elif printed:
+        footer.append(f"<span>{_NOT_COMPARED}</span>")
     if moved is not None:
-        here = len(moved.keys() & shown.keys())
-        gone = f", and {len(moved) - here:,} are gone" * (here < len(moved))
-        footer.append(
-            f"<span>{counted(here, 'cell')} moved{gone}.</span>"
-            if moved
-            else "<span>As at the defaults.</span>"
-        )
-        footer += [_switch("default", True)] * bool(here)
+        footer.append(f"<span>{_movement(moved, shown)}</span>")
+        if moved.keys() & shown.keys():
+            footer.append(_switch("default", "Show the default values", True))
     if printed and not table.is_claims:
-        footer.append(_switch("print", not cells and moved is None))
+        footer.append(_switch("print", "Show the printed values", not cells and moved is None))
     csv = frame_csv(table.values)
     download = data_uri("text/csv", csv.encode())
     footer.append(f'<a href="{download}" download="{anchor}.csv">CSV</a>')
 
     columns = [str(column) for column in table.values.columns]
     lines = [[str(row), *(shown[str(row), column] for column in columns)] for row in table.values.index]
+    verdicts = tally_line(cells) or (_NOT_COMPARED if printed else "")
     plain = [f"{table.label}. {table.caption}", *map(SEPARATOR.join, [["", *columns], *lines]), verdicts]
     marked = _explanations(cells, shown, document.tolerance.reason, document.name) if document else ""
     html = framed(table, anchor, body, footer, marked)

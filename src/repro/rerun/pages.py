@@ -91,7 +91,7 @@ def _exhibits(notebook: Json) -> list[Json]:
 
 def _moved(pages: Sequence[Notebook], executed: Mapping[str, Json]) -> Iterator[str]:
     yield "## Exhibits that moved"
-    yield "Under a table, *Show default* sets the book's value beside each one that differs."
+    yield "Under a table, *Show the default values* sets the book's value beside each one that differs."
     for page in pages:
         exhibits = _exhibits(executed[page.name])
         links = [f"[{prose(each['label'])}](#{each['anchor']})" for each in exhibits if each["changed"]]

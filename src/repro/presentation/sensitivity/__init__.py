@@ -1,4 +1,4 @@
-"""How far a document's findings hold when one assumption is moved at a time."""
+"""How robust a document's conclusions are when one assumption is changed at a time."""
 
 import pandas as pd
 from IPython.display import display
@@ -15,10 +15,19 @@ __all__: list[str] = []
 
 
 def show_sensitivity(name: str) -> pd.DataFrame:
-    """Show a document's findings against its assumptions, and a control that moves one assumption.
+    """Show which of a document's conclusions depend on which assumptions, and a control to change one.
 
-    Returns a row for each finding at each setting: parameter, setting, finding (its id), value, holds.
-    The last two are missing where the setting is refused or cannot test the finding.
+    Parameters
+    ----------
+    name : str
+        The document, such as ``"egegik"``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each conclusion at each setting, with the columns ``parameter``, ``setting``, ``finding``
+        (its id), ``value`` and ``holds``. The last two are missing where the analysis cannot be run with
+        that setting, or cannot test the conclusion.
     """
     survey = Survey.of(documents.load(name))
     check_robustness(survey.document)

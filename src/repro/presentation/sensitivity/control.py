@@ -3,14 +3,18 @@
 from html import escape
 from pathlib import Path
 
+from repro.common.phrases import counted
+from repro.concordance.wording import joined
 from repro.exhibits import Finding, Outcome
+from repro.exhibits.findings import STATES, sentence
 from repro.presentation.figures import render_figure
 from repro.presentation.markup import CONTROL_OPENING, Rendered
-from repro.presentation.sensitivity.positions import WORDS, Position, Survey, shortest
+from repro.presentation.sensitivity.positions import Position, Survey, shortest
 from repro.presentation.text import settled
 
 _STYLESHEET = Path(__file__).with_name("control.css")
-_SIGNS = {True: "●", False: "✕", None: "–"}
+_SIGNS = {True: "✓", False: "✗", None: "–"}
+_OWNERS = {"document": "The authors:", "ours": "Ours:"}
 
 
 def _reading(finding: Finding, outcome: Outcome) -> str:
@@ -19,36 +23,38 @@ def _reading(finding: Finding, outcome: Outcome) -> str:
 
 
 def _finding(survey: Survey, position: Position, finding: Finding) -> str:
-    outcome, has_turned = position.outcome(finding.id), survey.turns(position, finding.id)
-    state = f"{_SIGNS[outcome.holds]} {'now ' * has_turned}{WORDS[outcome.holds]}"
-    reading = _reading(finding, outcome).removesuffix(".")
-    parts = [f"{reading[0].upper()}{reading[1:]}."] if reading else []
-    parts.append(f"Needed: {finding.rule.removesuffix('.')}.")
-    parts += ["This finding is ours."] * (finding.whose == "ours")
-    statement = (
-        f"{finding.statement.removesuffix('.')} ({finding.caveat})." if finding.caveat else finding.statement
-    )
+    outcome, is_overturned = position.outcome(finding.id), survey.is_overturned(position, finding.id)
+    words = STATES[outcome.holds]
+    verdict = f"Now {words}" if is_overturned else words.capitalize()
+    caveat = "" if outcome.holds is None else sentence(finding.caveat)
     return (
-        f'<li class="{"turned" * has_turned}" data-finding="{finding.id}">'
-        f'<b class="state {WORDS[outcome.holds].replace(" ", "-")}">{state}</b> {escape(statement)}'
-        f" <small>{escape(' '.join(parts))}</small></li>"
+        f'<li class="{"turned" if is_overturned else ""}" data-finding="{finding.id}">'
+        f'<b class="state {words.replace(" ", "-")}">{_SIGNS[outcome.holds]} {verdict}</b> '
+        f"<i>{_OWNERS[finding.whose]}</i> {escape(finding.statement)} "
+        f"<small>{escape(sentence(_reading(finding, outcome)))} <i>{escape(caveat)}</i></small>"
+        f"<details><summary>How we test it</summary>{escape(sentence(finding.rule))}</details></li>"
     )
 
 
 def _summary(survey: Survey, position: Position) -> str:
     if position.refusal:
-        return f"Refused. {position.refusal}"
+        return f"The analysis cannot be run with this setting. {position.refusal}"
     findings = survey.document.findings
     states = [position.outcome(finding.id).holds for finding in findings]
-    parts = [f"Findings that hold: {states.count(True)} of {len(states)}."]
-    if None in states:
-        parts.append(f"Not tested: {states.count(None)}.")
-    if position is not survey.default:
-        turned = [
-            f"no. {number}" for number, each in enumerate(findings, 1) if survey.turns(position, each.id)
-        ]
-        parts.append(f"Turned: {', '.join(turned) or 'none'}.")
-    return " ".join(parts)
+    parts = []
+    for state, words in STATES.items():
+        if count := states.count(state):
+            verb = "" if state is None else "is " if count == 1 else "are "
+            parts.append(f"{count} {verb}{words}")
+    text = f"Of the {counted(len(states), 'conclusion')}, {joined(parts)}."
+    if position is survey.default:
+        return text
+    overturned = sum(survey.is_overturned(position, finding.id) for finding in findings)
+    if overturned == 0:
+        return f"{text} No verdict is reversed."
+    if overturned == 1:
+        return f"{text} One verdict is reversed, and it is listed first."
+    return f"{text} The verdict is reversed for {overturned} of them, which are listed first."
 
 
 def _panel(survey: Survey, position: Position, title: str, anchor: str) -> Rendered:
@@ -59,14 +65,18 @@ def _panel(survey: Survey, position: Position, title: str, anchor: str) -> Rende
         figures = [
             render_figure(each, f"{anchor}-{number}") for number, each in enumerate(position.figures, 1)
         ]
+        listed = sorted(
+            findings, key=lambda each: (not survey.is_overturned(position, each.id), each.whose == "ours")
+        )
         html += (
             f"{''.join(figure.html for figure in figures)}"
-            f"<ol>{''.join(_finding(survey, position, finding) for finding in findings)}</ol>"
-            f'<p>To reproduce this: <code class="command">{escape(command)}</code></p>'
+            f"<ul>{''.join(_finding(survey, position, finding) for finding in listed)}</ul>"
+            "<p>To rerun the whole chapter with these settings: "
+            f'<code class="command">{escape(command)}</code></p>'
         )
         for finding in findings:
             outcome = position.outcome(finding.id)
-            plain.append(f"  {finding.id} {WORDS[outcome.holds]}: {_reading(finding, outcome)}".rstrip())
+            plain.append(f"  {finding.id} {STATES[outcome.holds]}: {_reading(finding, outcome)}".rstrip())
         plain += [figure.plain for figure in figures]
     kind = "position default" if position is survey.default else "position"
     return Rendered(f'<div class="{kind}" id="{anchor}">{html}</div>', "\n".join(plain))
@@ -74,7 +84,7 @@ def _panel(survey: Survey, position: Position, title: str, anchor: str) -> Rende
 
 def render_control(survey: Survey, anchor: str) -> Rendered:
     """All the buttons are one group, so that moving one assumption puts the others back."""
-    panels = [_panel(survey, survey.default, "At the defaults", f"{anchor}-default")]
+    panels = [_panel(survey, survey.default, "At the default settings", f"{anchor}-default")]
     groups: list[str] = []
     rules = []
     for assumption, row in survey.positions.items():
@@ -83,18 +93,19 @@ def render_control(survey: Survey, anchor: str) -> Rendered:
             text, panel = shortest(value), f"{anchor}-{assumption.parameter.replace('_', '-')}-{number}"
             button = f'<input type="radio" name="{anchor}" value="{panel}" autocomplete="off"'
             if position is survey.default:
-                button += ' class="default"' + " checked" * (not groups)
+                button += ' class="default"' if groups else ' class="default" checked'
                 text += " (default)"
             else:
                 panels.append(_panel(survey, position, f"{assumption.title}: {text}", panel))
                 rules.append(f'#{anchor}:has([value="{panel}"]:checked) #{panel}')
-                text += " (refused)" * bool(position.refusal)
+                if position.refusal:
+                    text += " (cannot be run)"
             buttons.append(f"<label>{button}> {escape(text)}</label>")
         groups.append(f"<fieldset><legend>{escape(assumption.title)}</legend>{''.join(buttons)}</fieldset>")
     style = f"{_STYLESHEET.read_text(encoding='utf-8')}{', '.join(rules)} {{ display: block; }}"
     return Rendered(
         f'{CONTROL_OPENING} id="{anchor}"><style>{style}</style>'
-        "<p><b>Move one assumption.</b> The others go back to their defaults.</p>"
+        "<p><b>Change one assumption.</b> The others return to their default values.</p>"
         f"{''.join(groups)}{''.join(panel.html for panel in panels)}</div>",
         "\n".join(panel.plain for panel in panels),
     )

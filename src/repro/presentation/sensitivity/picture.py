@@ -8,22 +8,26 @@ from typing import Any
 import matplotlib.figure
 from matplotlib.axes import Axes
 
-from repro.exhibits import Assumption, Figure, name_of
+from repro.exhibits import Assumption, Figure, Finding, name_of
+from repro.exhibits.findings import STATES
 from repro.plots.style import BLACK, BLUE, GREY, VERMILION
-from repro.presentation.sensitivity.positions import WORDS, Survey, shortest
+from repro.presentation.sensitivity.positions import Position, Survey, shortest
 
 # The picture is laid out in inches, from its top left corner.
-_WIDTH, _STATEMENTS, _LINE, _KEY = 8.0, 3.3, 0.135, 0.4
+_WIDTH, _STATEMENTS, _LINE, _KEY = 8.0, 3.5, 0.135, 0.55
 _LETTERS_PER_INCH = 15.5
 _TEXT: dict[str, Any] = {"fontsize": 8, "parse_math": False}
-_TURNED = "turned from the default"
-_UNMOVED = "the value is the same in every column, and may not depend on these assumptions at all"
+_HEADINGS = {"document": "The authors' conclusions", "ours": "Our own conclusions"}
+_OVERTURNED = "verdict reversed"
+_UNAFFECTED = "not affected by this assumption"
+_REFUSED = "the analysis cannot be run"
 _MARKS: dict[str, dict[str, Any]] = {
-    WORDS[True]: {"marker": "o", "color": BLUE, "markersize": 6},
-    WORDS[False]: {"marker": "X", "color": VERMILION, "markersize": 7.5, "markeredgewidth": 0},
-    WORDS[None]: {"marker": "_", "color": GREY, "markersize": 6, "markeredgewidth": 1.5},
-    "refused": {"marker": r"$\oslash$", "color": GREY, "markersize": 7, "markeredgewidth": 0.3},
-    _TURNED: {"marker": "s", "color": BLACK, "markersize": 12, "markerfacecolor": "none"},
+    STATES[True]: {"marker": "o", "color": BLUE, "markersize": 6},
+    STATES[False]: {"marker": "X", "color": VERMILION, "markersize": 7.5, "markeredgewidth": 0},
+    _UNAFFECTED: {"marker": ".", "color": GREY, "markersize": 4},
+    STATES[None]: {"marker": "_", "color": GREY, "markersize": 6, "markeredgewidth": 1.5},
+    _REFUSED: {"marker": r"$\oslash$", "color": GREY, "markersize": 7, "markeredgewidth": 0.3},
+    _OVERTURNED: {"marker": "s", "color": BLACK, "markersize": 12, "markerfacecolor": "none"},
 }
 
 
@@ -40,9 +44,12 @@ class _Chart:
         self.titles = [
             _wrapped(each.title, self.step * (len(each.values) + 0.3)) for each in survey.positions
         ]
+        self.rows: list[Finding | str] = []
+        for whose, group in _HEADINGS.items():
+            if findings := [each for each in survey.document.findings if each.whose == whose]:
+                self.rows += [group, *findings]
         self.statements = [
-            _wrapped(f"{number}. {each.statement}" + " (ours)" * (each.whose == "ours"), _STATEMENTS + 0.15)
-            for number, each in enumerate(survey.document.findings, 1)
+            [row] if isinstance(row, str) else _wrapped(row.statement, _STATEMENTS) for row in self.rows
         ]
         self.settings_top = 0.15 + _LINE * max(map(len, self.titles))
         heading = self.settings_top + 0.12 + max(map(self._label_height, survey.positions))
@@ -84,7 +91,7 @@ class _Chart:
                 )
                 if is_default:
                     span = (x - self.step / 2, x + self.step / 2)
-                    label = "default" if start == _STATEMENTS else None
+                    label = "default setting" if start == _STATEMENTS else None
                     axes.fill_between(
                         span,
                         self.settings_top,
@@ -95,6 +102,17 @@ class _Chart:
                         label=label,
                     )
 
+    def _marks(self, finding: Finding, assumption: Assumption, position: Position) -> list[str]:
+        if position.refusal:
+            return [_REFUSED]
+        state = position.outcome(finding.id).holds
+        if self.survey.is_overturned(position, finding.id):
+            return [STATES[state], _OVERTURNED]
+        is_tested_anew = position is not self.survey.default and state is not None
+        if is_tested_anew and self.survey.is_unaffected(assumption, finding.id):
+            return [_UNAFFECTED]
+        return [STATES[state]]
+
     def draw(self, sheet: matplotlib.figure.Figure) -> None:
         sheet.set_layout_engine("none")
         axes = sheet.add_axes((0, 0, 1, 1), xlim=(0, _WIDTH), ylim=(self.size[1], 0))
@@ -102,58 +120,42 @@ class _Chart:
         self._headings(axes)
         axes.hlines(self.edges, 0.05, _WIDTH - 0.05, color="0.8", linewidth=0.5)
         points = defaultdict(list)
-        for index, finding in enumerate(self.survey.document.findings):
+        for index, finding in enumerate(self.rows):
             y = (self.edges[index] + self.edges[index + 1]) / 2
-            axes.text(0.07, y, "\n".join(self.statements[index]), va="center", **_TEXT)
-            for row, start in zip(self.survey.positions.values(), self.starts, strict=False):
+            weight = "bold" if isinstance(finding, str) else "normal"
+            axes.text(0.07, y, "\n".join(self.statements[index]), va="center", fontweight=weight, **_TEXT)
+            if isinstance(finding, str):
+                continue
+            for (assumption, row), start in zip(self.survey.positions.items(), self.starts, strict=False):
                 for place, position in enumerate(row, 1):
-                    point = (start + self.step * place, y)
-                    points[
-                        "refused" if position.refusal else WORDS[position.outcome(finding.id).holds]
-                    ].append(point)
-                    if self.survey.turns(position, finding.id):
-                        points[_TURNED].append(point)
+                    for mark in self._marks(finding, assumption, position):
+                        points[mark].append((start + self.step * place, y))
         for label, style in _MARKS.items():
             if points[label]:
                 axes.plot(*zip(*points[label], strict=True), linestyle="none", label=label, **style)
-        axes.legend(loc="lower center", ncols=len(_MARKS) + 1)
+        axes.legend(loc="lower center", ncols=4)
 
 
 def _description(survey: Survey) -> str:
-    sentences = ["A grid of marks, with a row for each finding and a column for each setting."]
-    for number, finding in enumerate(survey.document.findings, 1):
-        changes = [
-            each.change for row in survey.positions.values() for each in row if survey.turns(each, finding.id)
-        ]
-        turning = f"turns at {', '.join(changes)}" if changes else "turns nowhere"
-        sentences.append(
-            f"Finding {number}: {WORDS[survey.default.outcome(finding.id).holds]} at the defaults; {turning}."
-        )
+    sentences = ["A grid of marks, with a row for each conclusion and a column for each setting."]
+    for finding in survey.document.findings:
+        positions = (each for row in survey.positions.values() for each in row)
+        changes = [each.change for each in positions if survey.is_overturned(each, finding.id)]
+        reversal = f"It is reversed at {', '.join(changes)}." if changes else "No setting reverses it."
+        verdict = STATES[survey.default.outcome(finding.id).holds]
+        sentences.append(f"{finding.statement} The verdict at the defaults is: {verdict}. {reversal}")
     return " ".join(sentences)
-
-
-def _notes(survey: Survey) -> list[str]:
-    """What the picture cannot show: that a row of equal marks may be no test, and what the marks hang on."""
-    numbers: dict[str, list[str]] = {_UNMOVED: []}
-    for number, finding in enumerate(survey.document.findings, 1):
-        if survey.is_unmoved(finding.id):
-            numbers[_UNMOVED].append(str(number))
-        if finding.caveat:
-            numbers.setdefault(finding.caveat, []).append(str(number))
-    return [
-        f"No{'s' * (len(each) > 1)}. {', '.join(each)}: {note}." for note, each in numbers.items() if each
-    ]
 
 
 def picture(survey: Survey) -> Figure:
     chart = _Chart(survey)
     return Figure(
         "Findings against assumptions",
-        "Each column moves one assumption and leaves the others at their defaults. "
-        "Settings between the columns, and changes made together, were not tried.",
+        "Each row is a conclusion. Each column changes one assumption and leaves the others at their default "
+        "values. We did not try values between the columns, or several changes at once.",
         chart.draw,
         alt=_description(survey),
         size=chart.size,
-        notes=_notes(survey),
+        title="Which conclusions depend on which assumptions",
         made_by=name_of(Survey.of),
     )

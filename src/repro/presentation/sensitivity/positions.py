@@ -11,8 +11,6 @@ from repro.concordance.findings import outcomes
 from repro.exhibits import UNTESTED, Assumption, Document, Figure, Outcome, Parameters
 from repro.exhibits.parameters import as_typed
 
-WORDS = {True: "holds", False: "fails", None: "not tested"}
-
 
 def shortest(setting: object) -> str:
     """A setting as `repro run -p` reads it, with a whole number's ".0" left off."""
@@ -74,15 +72,15 @@ class Survey:
             positions[assumption] = row
         return cls(document, default, positions)
 
-    def turns(self, position: Position, finding: str) -> bool:
-        """Whether a finding that holds at the defaults fails here, or the reverse."""
+    def is_overturned(self, position: Position, finding: str) -> bool:
+        """Whether a finding that is supported at the defaults is not supported here, or the reverse."""
         return {position.outcome(finding).holds, self.default.outcome(finding).holds} == {True, False}
 
-    def is_unmoved(self, finding: str) -> bool:
-        """Whether a finding has one value and one answer wherever it was computed."""
+    def is_unaffected(self, assumption: Assumption, finding: str) -> bool:
+        """Whether every value of this assumption that can test the finding gives the default result."""
         default = self.default.outcome(finding)
-        computed = (each for row in self.positions.values() for each in row if not each.refusal)
-        return default.value is not None and all(each.outcome(finding) == default for each in computed)
+        results = (each.outcome(finding) for each in self.positions[assumption])
+        return all(each == default or each.holds is None for each in results)
 
     def grid(self) -> pd.DataFrame:
         rows = [
