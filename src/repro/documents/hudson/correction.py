@@ -59,7 +59,7 @@ def kind_of_levels(factors: np.ndarray) -> str | None:
 
 
 @cached
-def _sets(survival: float, seed: int, repeats: int) -> tuple[np.ndarray, np.ndarray]:
+def simcor_sets(survival: float, seed: int, repeats: int) -> tuple[np.ndarray, np.ndarray]:
     """The ten sets on show, and further ones to judge the print by."""
     life = striped_bass(survival)
     sets = np.array(
@@ -69,7 +69,7 @@ def _sets(survival: float, seed: int, repeats: int) -> tuple[np.ndarray, np.ndar
 
 
 def table_a_1(parameters: Parameters) -> Table:
-    shown, repeated = _sets(parameters.survival, parameters.seed, parameters.repeats)
+    shown, repeated = simcor_sets(parameters.survival, parameters.seed, parameters.repeats)
 
     def frame(values: np.ndarray) -> pd.DataFrame:
         sets = pd.RangeIndex(1, SETS + 1, name="Set")
@@ -92,7 +92,7 @@ def table_a_1(parameters: Parameters) -> Table:
 def correction_figure(parameters: Parameters, printed: Printed) -> Figure:
     def draw(sheet: Sheet) -> None:
         axes = sheet.subplots()
-        shown, repeated = _sets(parameters.survival, parameters.seed, parameters.repeats)
+        shown, repeated = simcor_sets(parameters.survival, parameters.seed, parameters.repeats)
         sds = np.geomspace(LEVELS[0], LEVELS[-1], 60)
         axes.fill_between(
             LEVELS, *rank_envelope(repeated), color=OURS, alpha=0.15, lw=0, label="99% of our sets"
@@ -163,7 +163,7 @@ def _declining_repeats(parameters: Parameters) -> np.ndarray:
 
 
 def correction_claims(parameters: Parameters) -> Table:
-    shown, _ = _sets(parameters.survival, parameters.seed, parameters.repeats)
+    shown, _ = simcor_sets(parameters.survival, parameters.seed, parameters.repeats)
     spawns_once = LifeHistory(fecundity=[1, 0], survival=0, catch_share=[1, 0])
     drift = correction_factor(striped_bass(parameters.survival), LEVELS) * LEVELS**2
     reduction = _reductions(parameters.survival, parameters.seed)

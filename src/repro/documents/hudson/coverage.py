@@ -9,14 +9,19 @@ import pandas as pd
 from repro.common.errors import InputError
 from repro.documents.hudson.conclusions import Study
 from repro.documents.hudson.parameters import Parameters
-from repro.documents.hudson.repeats import NARROW_LEVEL, VERDICT_LEVEL, envelope_rank, repeats_of
+from repro.documents.hudson.repeats import (
+    NARROW_LEVEL,
+    VERDICT_LEVEL,
+    inside_the_others,
+    is_inside,
+    repeats_of,
+)
 from repro.documents.hudson.runs import RunSpec, run_spec, run_specs
 from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
 from repro.documents.hudson.tables import DERIVED, FIXED_COUNT, repeated_cells
 from repro.exhibits import Table
 from repro.ricker import Method
 
-ROUNDING = 0.005 * (1 + 1e-9)
 NARROW, WIDE = "Inside 95%", "Inside 99%"
 SHARES = {NARROW: ".1%", WIDE: ".1%"}
 SEVERAL_LEVELS = (
@@ -46,9 +51,7 @@ def coverage(printed: Study, specs: Sequence[RunSpec], repeats: int) -> dict[str
     shares: dict[str, float] = {"Cells": count}
     for name, field in ((NARROW, "narrow"), (WIDE, "wide")):
         low, high = np.stack([getattr(repeats_of(spec, repeats), field) for spec in specs], axis=1)
-        shares[name] = (
-            ((cells >= low - ROUNDING) & (cells <= high + ROUNDING)).sum() / count if count else np.nan
-        )
+        shares[name] = is_inside(cells, low, high).sum() / count if count else np.nan
     return shares
 
 
@@ -57,9 +60,7 @@ def scores_of_the_right_model(printed: Study, specs: Sequence[RunSpec], repeats:
     inside, count = np.zeros(()), 0
     for spec in specs:
         cells = repeats_of(spec, repeats).summaries[:, np.isfinite(counted_cells(printed, spec))]
-        k, ordered = envelope_rank(len(cells) - 1, NARROW_LEVEL), np.sort(cells, axis=0)
-        as_printed = cells.round(2)
-        within = (as_printed >= ordered[k] - ROUNDING) & (as_printed <= ordered[-k - 1] + ROUNDING)
+        within = inside_the_others(cells, NARROW_LEVEL)
         inside, count = inside + within.sum(axis=1), count + cells.shape[1]
     return inside / count if count else np.full(1, np.nan)
 

@@ -26,8 +26,8 @@ TABLE_NUMBERS = _numbered_tables()
 
 
 def table_label(spec: RunSpec, analysis: Analysis) -> str:
-    if spec.number is None:
-        return f"Case {spec.case}, alpha {spec.alpha!r}, analysis {analysis + 1}"
     if (spec.number, analysis) in PROXY_TABLES:
-        return f"Table {PROXY_TABLES[spec.number, analysis]}"
-    return f"Table D-{TABLE_NUMBERS[spec.number, analysis]}"
+        return f"Table {PROXY_TABLES[spec.number or 0, analysis]}"
+    if (spec.number, analysis) in TABLE_NUMBERS:
+        return f"Table D-{TABLE_NUMBERS[spec.number or 0, analysis]}"
+    return f"Case {spec.case}, alpha {spec.alpha!r}, analysis {analysis + 1}"

@@ -30,6 +30,18 @@ def rank_envelope(values: np.ndarray, level: float = VERDICT_LEVEL) -> np.ndarra
     return np.stack([np.sort(values, axis=0)[k - 1], -np.sort(-values, axis=0)[k - 1]])
 
 
+def is_inside(printed: np.ndarray, low: np.ndarray, high: np.ndarray, decimals: int = 2) -> np.ndarray:
+    """Whether each printed value lies between its ends, allowing for its rounding."""
+    rounding = 0.5 * 10.0**-decimals * (1 + 1e-9)
+    return (printed >= low - rounding) & (printed <= high + rounding)
+
+
+def inside_the_others(repeated: np.ndarray, level: float, decimals: int = 2) -> np.ndarray:
+    """Whether each value, rounded as if printed, lies in the envelope of the other repeats (first axis)."""
+    k, ordered = envelope_rank(len(repeated) - 1, level), np.sort(repeated, axis=0)
+    return is_inside(repeated.round(decimals), ordered[k], ordered[-k - 1], decimals)
+
+
 def claim_envelopes(repeated: Mapping[str, np.ndarray]) -> dict[str, tuple[float, float]]:
     ends = {claim: rank_envelope(np.asarray(values, dtype=float)) for claim, values in repeated.items()}
     return {claim: (float(low), float(high)) for claim, (low, high) in ends.items()}

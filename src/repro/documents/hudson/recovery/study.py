@@ -1,5 +1,6 @@
 """The printed tables in the shape of our own, for comparison."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -7,24 +8,30 @@ import numpy as np
 from repro.documents.hudson.conclusions import Study
 from repro.documents.hudson.numbering import table_label
 from repro.documents.hudson.parameters import Parameters
-from repro.documents.hudson.runs import run_specs
+from repro.documents.hudson.runs import RunSpec, run_specs
 from repro.documents.hudson.summary import CODES, STATISTICS, Analysis
 from repro.exhibits.printed import ILLEGIBLE, Printed
 
 PRINTED = Printed("hudson")
 
 
-@lru_cache(maxsize=4)
-def printed_study(printed: Printed = PRINTED) -> Study:
-    """Tables D-2 to D-141, with NaN for what is lost or not printed."""
-    specs = run_specs(Parameters())
+def printed_runs(specs: Sequence[RunSpec], printed: Printed = PRINTED) -> Study:
+    """The printed tables of these Runs, with NaN for what is lost or not printed."""
     cells = np.full((len(specs), len(Analysis), len(CODES), len(STATISTICS)), np.nan)
     for run, spec in enumerate(specs):
         for analysis in Analysis:
-            for (code, statistic), text in printed.cells(table_label(spec, analysis)).items():
+            if (label := table_label(spec, analysis)) not in printed:
+                continue
+            for (code, statistic), text in printed.cells(label).items():
                 if text != ILLEGIBLE:
                     cells[run, analysis, CODES.index(code), STATISTICS.index(statistic)] = float(text)
     return Study.of(specs, cells)
+
+
+@lru_cache(maxsize=4)
+def printed_study(printed: Printed = PRINTED) -> Study:
+    """Tables D-2 to D-141, with NaN for what is lost or not printed."""
+    return printed_runs(run_specs(Parameters()), printed)
 
 
 def reprinted_cells(label: str, whole: str) -> list[tuple[str, str]]:
