@@ -12,6 +12,7 @@ import click
 
 from repro.cli._streams import spell_out_what_cannot_be_encoded
 from repro.common.errors import DataWarning, InputError
+from repro.common.options import on_command_line
 
 __all__: list[str] = []
 
@@ -30,7 +31,7 @@ class _Commands(click.Group):
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), on_command_line():
             warnings.simplefilter("default", DataWarning)
             warnings.showwarning = _show_warning
             try:
