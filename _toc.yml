@@ -1,7 +1,7 @@
 format: jb-book
 root: book/intro
 parts:
-  - caption: The documents
+  - caption: The five studies
     chapters:
       - title: Hudson striped bass
         file: book/hudson
@@ -16,12 +16,12 @@ parts:
             file: book/hudson-appendix-c
           - title: "D: all the Runs"
             file: book/hudson-appendix-d
-          - title: How far does it hold?
+          - title: How robust are the conclusions?
             file: book/sensitivity-hudson
       - title: The SRVAL program
         file: book/srval
         sections:
-          - title: How far does it hold?
+          - title: How robust are the conclusions?
             file: book/sensitivity-srval
       - title: Egegik sockeye
         file: book/egegik
@@ -30,7 +30,7 @@ parts:
             file: book/egegik-estimators
           - title: Scoring and averaging
             file: book/egegik-averages
-          - title: How far does it hold?
+          - title: How robust are the conclusions?
             file: book/sensitivity-egegik
       - title: Gulf of Maine herring
         file: book/herring
@@ -43,24 +43,25 @@ parts:
             file: book/herring-open-points
           - title: The printed output
             file: book/herring-output
-          - title: How far does it hold?
+          - title: How robust are the conclusions?
             file: book/sensitivity-herring
       - title: Snake River chinook
         file: book/path
         sections:
-          - title: How far does it hold?
+          - title: How robust are the conclusions?
             file: book/sensitivity-path
-  - caption: The verdicts
+  - caption: Checking the originals
     chapters:
-      - file: book/concordance
+      - title: Concordance
+        file: book/concordance
       - file: book/errata
-  - caption: The methods
+  - caption: Using the methods
     chapters:
       - file: book/your-own-data
         sections:
           - file: book/your-own-vpa
       - file: book/library
-  - caption: Back matter
+  - caption: Reference
     chapters:
       - file: book/glossary
       - file: book/references

@@ -15,6 +15,7 @@ from repro.exhibits import (
     as_unavailable,
     claims,
     remark,
+    uncounted,
 )
 
 
@@ -127,6 +128,25 @@ def test_a_cell_inherits_a_slip_only_if_the_replay_gives_its_print(ledger, repla
     )
     assert result.cells[0].verdict == verdict
     assert len(result.cells_of("slip")[1]) == (verdict == "erratum")
+
+
+@pytest.mark.parametrize(
+    ("ours", "place", "counted_as"),
+    [
+        (7.0, "Eq. 3,,", "repeated or trivial"),
+        (5.0, "Eq. 3,,", "repeated or trivial"),
+        (5.0, "Table 1,a,x", "slip"),
+    ],
+)
+def test_a_repeated_value_counts_only_if_an_error_arises_in_it(ledger, ours, place, counted_as):
+    result = ledger(
+        "7.0",
+        table(ours, marks=[uncounted("A sum.")]),
+        errata=f"slip,{place},,A sign.",
+        checks={"slip": lambda _: True},
+        replays=lambda _: [Replay(("slip",), table(7.0))],
+    )
+    assert result.cells[0].counted_as == counted_as
 
 
 def test_nothing_printed_can_be_passed_over(ledger):

@@ -92,7 +92,8 @@ class Judge:
         repeats = [m.note for m in table.marks if m.kind == "uncounted" and m.covers(cell.row, cell.column)]
         if cell.verdict in UNSCORED:
             return replace(cell, counted_as=Count(cell.verdict))
-        if cell.origins:
+        # A value in which an error originates does not follow from the others, so it always counts.
+        if cell.origins and not (repeats and cell.is_inherited):
             is_slip = any(each.kind == "slip" for each in self.errata if each.id in cell.origins)
             count = Count.BLEMISH if not is_slip else Count.INHERITED if cell.is_inherited else Count.SLIP
             return replace(cell, counted_as=count)

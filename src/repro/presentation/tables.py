@@ -12,7 +12,7 @@ from repro.exhibits import Document, Table
 from repro.exhibits.exhibit import slug
 from repro.presentation.defaults import SEPARATOR
 from repro.presentation.markup import Rendered, data_uri, framed
-from repro.presentation.text import agreeing_range, as_printed, format_of, formatted, frame_csv
+from repro.presentation.text import agreeing_range, as_printed, format_of, formatted, frame_csv, place_of
 
 Place = tuple[str, str]
 _PROSE_LENGTH = 24  # longer text wraps and is set flush left
@@ -145,8 +145,7 @@ def _table_html(
 
 
 def _dispute(cell: Cell, ours: str | None) -> str:
-    place = cell.row if cell.column == "value" else f"{cell.row}, {cell.column}"
-    text = f"{place}: the original has {as_printed(cell.printed)}, and we get {ours or 'no value'}."
+    text = f"{place_of(cell)}: the original has {as_printed(cell.printed)}, and we get {ours or 'no value'}."
     if cell.verdict is Verdict.UNEXPLAINED and cell.low is not None:
         low, high = agreeing_range(cell)
         if low != high:

@@ -64,6 +64,11 @@ def as_printed(text: str) -> str:
     return f"{number:,}" if number is not None and abs(number) >= _GROUPED_FROM else text
 
 
+def place_of(cell: Cell) -> str:
+    """Where a printed value stands in its table: its row and column, or the statement that it belongs to."""
+    return cell.row if cell.column == "value" else f"{cell.row}, {cell.column}"
+
+
 def agreeing_range(cell: Cell) -> tuple[str, str]:
     """The lowest and highest value that could have been printed, to these digits, and agree."""
     if cell.low is None or cell.high is None:
