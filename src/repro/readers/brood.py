@@ -92,6 +92,20 @@ def read_broods_and_year(
     return broods_of(table, stock, age_notation)
 
 
+def read_broods_and_columns(source: Source, headings: tuple[str, ...]) -> tuple[BroodTable, pd.DataFrame]:
+    """The brood table, and those of these further columns of numbers that it has, by brood year."""
+    table = read_table(source, ROLES, is_value=lambda heading: age_label(heading) is not None)
+    columns = {heading: column for heading in headings if (column := table.headed(heading)) is not None}
+    for column in columns.values():
+        table.cells(column)  # so that it is not reported as unused
+    broods = broods_of(table, None, None)[0]
+    if not columns:
+        return broods, pd.DataFrame()
+    years = table.years(table.require("brood_year"))
+    table.refuse_repeats(f"brood year {year}" for year in years)
+    return broods, pd.DataFrame(table.matrix(list(columns.values())), years, list(columns))
+
+
 def has_ages(table: RawTable) -> bool:
     if (age := table.find("age")) is not None:
         return not all(_is_total(row.cells[age]) for row in table.rows)
