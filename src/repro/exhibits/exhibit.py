@@ -135,6 +135,7 @@ def claims(
     envelope: Mapping[str, tuple[float, float]] | None = None,
     marks: Sequence[Mark] = (),
     notes: Sequence[str] = (),
+    title: str = "",
 ) -> Table:
     """Claims of a document's text, printed in `text-<part>.csv`. True and False read "yes" and "no"."""
 
@@ -145,7 +146,9 @@ def claims(
     if envelope:
         low, high = ({claim: ends[end] for claim, ends in envelope.items()} for end in (0, 1))
         bounds = column(low), column(high)
-    return Table(f"Text: {part}", caption, column(values), marks=marks, envelope=bounds, notes=notes)
+    return Table(
+        f"Text: {part}", caption, column(values), marks=marks, envelope=bounds, notes=notes, title=title
+    )
 
 
 @dataclass(frozen=True, eq=False)
