@@ -77,7 +77,7 @@ def plot_plausibility(axes: Axes, result: Plausibility, code: str, level: float 
         alphas, table["low"], table["high"], color=OURS, alpha=0.2, linewidth=0, label=f"Central {level:.0%}"
     )
     axes.plot(alphas, table["median"], color=OURS, label="Median estimate")
-    axes.plot(alphas, alphas, ":", color=GREY, label="Estimate = truth")
+    axes.plot(alphas, alphas, ":", color=GREY, label="A perfect estimate")
     axes.axhline(observed, color=BLACK, linewidth=0.8, label=f"Real series: {observed:.3g}")
     for kept, marker, colour, label in ((True, "o", BLACK, "Plausible"), (False, "x", VERMILION, "Rejected")):
         chosen = alphas[table["plausible"].to_numpy() == kept]

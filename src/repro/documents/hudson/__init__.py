@@ -1,6 +1,11 @@
 """Christensen, Goodyear and Kirk (1979): can a Ricker curve be fitted to Hudson River catch rates?"""
 
-from repro.documents.hudson.beyond import plausibility_figure, plausible_by_case, plausible_by_method
+from repro.documents.hudson.beyond import (
+    plausibility,
+    plausibility_figure,
+    plausible_by_case,
+    plausible_by_method,
+)
 from repro.documents.hudson.conclusions import conclusion_claims, conclusion_measures, tally_claims
 from repro.documents.hudson.correction import (
     correction_claims,
@@ -11,7 +16,7 @@ from repro.documents.hudson.correction import (
 from repro.documents.hudson.coverage import coverage_table, power_table, run_38_table
 from repro.documents.hudson.diagnostics import diagnostic_claims, model_claims
 from repro.documents.hudson.document import DOCUMENT as DOCUMENT
-from repro.documents.hudson.inputs import hudson_series, table_1, table_6, table_8
+from repro.documents.hudson.inputs import file_warnings, hudson_series, table_1, table_6, table_8
 from repro.documents.hudson.overview import estimates_figure, mean_estimates, whole_study_figure
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.proxy import (
@@ -28,6 +33,7 @@ from repro.documents.hudson.recovery import printed_study
 from repro.documents.hudson.replicates import replicate_figures
 from repro.documents.hudson.spectral import spectral_claims, spectral_figures, table_b_1
 from repro.documents.hudson.tables import case_tables, table_d_1
+from repro.documents.hudson.targets import missed_cv_warning
 
 __all__ = [
     "Parameters",
@@ -43,11 +49,14 @@ __all__ = [
     "estimates_figure",
     "figure_7",
     "figure_8",
+    "file_warnings",
     "hudson_series",
     "mean_estimates",
     "method_key",
+    "missed_cv_warning",
     "model_claims",
     "noise_claims",
+    "plausibility",
     "plausibility_figure",
     "plausible_by_case",
     "plausible_by_method",

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from repro.exhibits.printed import Printed
 
 LEVELS = 0.05 * np.sqrt(2) ** np.arange(11)  # SDs, although Table A-1 heads them as variances
-KIND_OF_LEVELS = "What the levels of Table A-1 are"
+KIND_OF_LEVELS = "What the column headings of Table A-1 measure"
 SETS, YEARS = 10, 500
 TEST_ALPHA, TEST_MORTALITY, TEST_SD = 3.0, 0.3, 1.0  # the authors do not give theirs
 
@@ -78,12 +78,14 @@ def table_a_1(parameters: Parameters) -> Table:
     low, high = rank_envelope(repeated)
     return Table(
         "Table A-1",
-        "The correction factor from SIMCOR, for ten sets of random numbers, by the SD of log survival.",
+        "The correction factor as SIMCOR estimates it. Each row is one set of random numbers, and each "
+        "column is one standard deviation of log survival.",
         frame(shown),
         envelope=(frame(low), frame(high)),
         notes=[
-            "Picked by comparing with print: the levels are SDs. The authors shift each set to a mean of "
-            "zero without saying over which years; we use the 500 that are scored."
+            "The original heads the columns as variances, but its values show that they are standard "
+            "deviations. The authors shift each set of random numbers to a mean of zero without saying over "
+            "which years, and we use the 500 years that enter the estimate."
         ],
         made_by=name_of(simcor),
     )
@@ -111,8 +113,9 @@ def correction_figure(parameters: Parameters, printed: Printed) -> Figure:
 
     return Figure(
         "The correction factor three ways",
-        "SIMCOR's sets scatter widely at low noise, where the correction hardly matters, and close in as the "
-        "noise rises. The printed sets are for an adult survival of 0.43.",
+        "The correction factor from SIMCOR, from CORCAL and from our integral. SIMCOR's estimates scatter "
+        "most when there is little noise, which is when the correction matters least. The printed sets are "
+        "for an adult survival of 0.43.",
         draw,
         alt="Ten printed curves fan out at low noise and converge at high noise, beside the smooth, gently "
         "falling line of the integral.",
@@ -143,7 +146,9 @@ def equilibrium_reductions(parameters: Parameters) -> Table:
     return Table(
         "What the correction does",
         f"The lasting fall in mean egg production when {TEST_MORTALITY:.0%} more of the young die, at α = "
-        f"{TEST_ALPHA:g} and an SD of log survival of {TEST_SD:g}. The settings are ours.",
+        f"{TEST_ALPHA:g} and an SD of log survival of {TEST_SD:g}. The authors do not give their "
+        "settings, so we "
+        "chose these.",
         _reductions(parameters.survival, parameters.seed).set_axis(labels).to_frame("Reduction"),
         digits=".1%",
     )
@@ -172,27 +177,36 @@ def correction_claims(parameters: Parameters) -> Table:
     declines = "Run 33: the mean and the last CPUE are below the first (1 = yes, 0 = no)"
     values = {
         "A fish that spawns once needs no correction": bool(abs(correction_factor(spawns_once, 1.0)) < 1e-6),
-        "Uncorrected growth rises with the noise": bool(np.all(np.diff(drift, prepend=0) > 0)),
-        "Most factors lie between 0.35 and 0.45": bool(np.mean((shown > 0.35) & (shown < 0.45)) > 0.5),
-        "Corrected, the model is within a tenth of the formula's equilibrium reduction": bool(
+        "Without the correction, more noise makes the stock grow faster": bool(
+            np.all(np.diff(drift, prepend=0) > 0)
+        ),
+        "Most of the correction factors lie between 0.35 and 0.45": bool(
+            np.mean((shown > 0.35) & (shown < 0.45)) > 0.5
+        ),
+        "With the correction, the simulated reduction is within a tenth of the formula's": bool(
             abs(reduction["corrected"] / reduction["formula"] - 1) < 0.1
         ),
-        "Uncorrected, its reduction is smaller than the formula's": bool(
+        "Without the correction, the simulated reduction is smaller than the formula's": bool(
             reduction["uncorrected"] < reduction["formula"]
         ),
         declines: int(_declines(run)),
-        "Run 33: most tests find a positive β, though it is 0": bool(
+        "Run 33: most fits find a significantly positive β, although the true β is 0": bool(
             np.mean((plain.beta > 0) & (plain.beta_p < 0.05)) > 0.5
         ),
         KIND_OF_LEVELS: kind_of_levels(shown),
     }
     repeated = _declining_repeats(parameters)
-    note = f"Run 33 is a random walk, and declines in this way in {np.mean(repeated):.0%} of our repeats."
+    note = (
+        "Run 33 has no density dependence, so its abundance drifts at random. It declines as the authors "
+        f"describe in {np.mean(repeated):.0%} of our repeats."
+    )
     return claims(
         "correction",
-        "What Appendix A says of the correction and of a stock without compensation.",
+        "What the testimony says about the correction and about a stock without density dependence, as we "
+        "compute it.",
         values,
         envelope=claim_envelopes({declines: repeated}),
         marks=[untestable({declines: repeated}, {declines: (0, 1)})],
         notes=[note],
+        title="Statements about the correction",
     )

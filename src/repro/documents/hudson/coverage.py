@@ -25,9 +25,10 @@ from repro.ricker import Method
 NARROW, WIDE = "Inside 95%", "Inside 99%"
 SHARES = {NARROW: ".1%", WIDE: ".1%"}
 SEVERAL_LEVELS = (
-    "Where several levels of noise meet a target we take the highest found. With the testimony's settings "
-    "that happens in Runs 32 and 38, and agrees with print better than the lowest; and in Runs 45 and 60 "
-    "flow alone often overshoots the yearling ratio."
+    "If several levels of noise meet a target, we take the highest that we find. With the testimony's "
+    "settings this happens in Runs 32 and 38, where the highest level agrees with the original better than "
+    "the lowest. With those settings, river flow alone often makes the year classes of Runs 45 and 60 vary "
+    "more than their target."
 )
 POWER_ALPHAS = (1.0, 1.25, 2.5, 5.0, 10.0, 20.0)  # Case 1, less the Run whose noise is ill fixed
 
@@ -67,7 +68,7 @@ def scores_of_the_right_model(printed: Study, specs: Sequence[RunSpec], repeats:
 
 def _too_few(repeats: int) -> list[str]:
     spanned = (repeats - 1) / (repeats + 1)
-    note = f"The 99% envelope is here the range of only {repeats} repeats, so it really covers {spanned:.1%}."
+    note = f"With only {repeats} repeats, even their whole range covers {spanned:.1%} rather than 99%."
     return [note] if spanned < VERDICT_LEVEL else []
 
 
@@ -87,20 +88,24 @@ def coverage_table(parameters: Parameters, printed: Study) -> Table:
         }
     rows["All"] = {**coverage(printed, specs, parameters.repeats)}
     low, high = np.quantile(scores_of_the_right_model(printed, specs, parameters.repeats), [0.025, 0.975])
-    yardstick = (
-        "Cells of one Run rise and fall together, so no binomial test applies. Instead we score each repeat "
-        f"against the others: 95% of them have {low:.1%} to {high:.1%} of their cells inside the 95% "
-        "envelope."
-    )
+    notes = [*_too_few(parameters.repeats), SEVERAL_LEVELS]
+    if rows["All"]["Cells"]:
+        notes.insert(
+            0,
+            "The values of one Run rise and fall together, so a binomial test would not apply. Instead we "
+            f"score each repeat against the others. In 95% of the repeats, {low:.1%} to {high:.1%} of the "
+            "values lie inside the 95% range.",
+        )
     return Table(
         "The print against our repeats",
-        "For each Run: the mean calibrated SD of log survival (σ), its spread over the repeats, the mean SD "
-        "of the CPUE error (s), the repeats that met the authors' tolerances, and the legible printed cells "
-        "inside our envelopes. Each result counts once: not the bias and MSE, which follow from the mean and "
-        "SD, nor a cell that another table repeats, nor the fixed n.",
+        "The last three columns give the number of printed values that we count in each Run, and the shares "
+        "of them inside the 95% and 99% ranges of our repeats. The other columns describe our repeats: σ is "
+        "the mean standard deviation (SD) of log survival, s is the mean SD of the sampling error, and “On "
+        "target” is the share of repeats whose variability met the authors' tolerances.",
         pd.DataFrame.from_dict(rows, orient="index").loc[["All", *list(rows)[:-1]]].rename_axis("Run"),
         digits={"Case": 0, "σ": 2, "SD of σ": 2, "s": 2, "On target": ".0%", "Cells": 0, **SHARES},
-        notes=[yardstick] * bool(rows["All"]["Cells"]) + _too_few(parameters.repeats) + [SEVERAL_LEVELS],
+        notes=notes,
+        title="The printed values against our repeats",
     )
 
 
@@ -124,7 +129,7 @@ def _lag_later(spec: RunSpec) -> RunSpec:
 
 WRONG_MODELS: dict[str, Callable[[RunSpec], RunSpec]] = {
     "Every lag a year too long": _lag_later,
-    "Crowding by fish, not eggs": lambda spec: _with_model(spec, feedback="fish"),
+    "Density measured in fish, not eggs": lambda spec: _with_model(spec, feedback="fish"),
     "No correction factor": lambda spec: _with_model(spec, correction_factor=0.0),
 }
 
@@ -132,7 +137,7 @@ WRONG_MODELS: dict[str, Callable[[RunSpec], RunSpec]] = {
 def power_table(parameters: Parameters, printed: Study) -> Table:
     specs = [run_spec(1, alpha, parameters) for alpha in POWER_ALPHAS]
     threshold = scores_of_the_right_model(printed, specs, parameters.repeats).min()
-    variants = {"The testimony's model": specs} | {
+    variants = {"Our model, unchanged": specs} | {
         name: list(map(spoil, specs)) for name, spoil in WRONG_MODELS.items()
     }
     rows, notes = {}, []
@@ -141,14 +146,16 @@ def power_table(parameters: Parameters, printed: Study) -> Table:
             rows[name] = coverage(printed, variant, parameters.repeats)
         except InputError:
             # Without its correction, a long Run at alpha = 1 grows beyond any number.
-            notes.append(f"{name}: left out, because the population explodes in Runs this long.")
+            notes.append(f"“{name}” is left out, because its population dies out or explodes.")
     values = pd.DataFrame.from_dict(rows, orient="index")
     return Table(
         "Wrong models against the print",
-        "Runs 26-31, recalibrated after one deliberate mistake. A model is rejected if it holds fewer cells "
-        f"in its 95% envelope than the worst of our repeats does against the others ({threshold:.1%}).",
+        "The share of the printed values of Runs 26-31 that lie inside the ranges of our repeats, after we "
+        "make one deliberate mistake in the model. We reject a model if its 95% range holds less than "
+        f"{threshold:.1%} of them, which is the lowest score of any of our repeats against the others.",
         values.assign(Rejected=values[NARROW] < threshold).drop(columns="Cells").rename_axis("Model"),
         digits=SHARES,
+        title="Would a wrong model pass?",
         notes=notes,
     )
 
@@ -156,8 +163,8 @@ def power_table(parameters: Parameters, printed: Study) -> Table:
 def run_38_table(parameters: Parameters, printed: Study) -> Table:
     spec = run_spec(2, 20, parameters)
     variants = {
-        "Calibrated, as judged": spec,
-        "Calibrated, plus group in the steady state": _with_model(spec, truncated_steady_state=False),
+        "Set by the authors' rule": spec,
+        "The same, with the oldest fish in the equilibrium": _with_model(spec, truncated_steady_state=False),
         **{
             f"σ fixed at {sd}": replace(_with_model(spec, survival_sd=sd), vary=None)
             for sd in (0.2, 0.4, 0.5, 0.6, 0.8)
@@ -174,8 +181,9 @@ def run_38_table(parameters: Parameters, printed: Study) -> Table:
         }
     return Table(
         "Run 38 at other levels of noise",
-        "The printed cells inside each envelope, beside the share of repeats that meet the authors' rule for "
-        "the CV. The book's verdicts follow the first row.",
+        "For each way of setting the noise σ, the table gives the share of our repeats whose coefficient of "
+        "variation (CV) is within 0.01 of the target, and the shares of the printed values inside the ranges "
+        "of all the repeats. The book's verdicts use the first row.",
         pd.DataFrame.from_dict(rows, orient="index").drop(columns="Cells").rename_axis("Noise"),
         digits={"σ": 2, "Median CV": 3, "CV within 0.01": ".0%", **SHARES},
     )

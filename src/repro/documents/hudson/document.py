@@ -21,6 +21,7 @@ from repro.documents.hudson.findings import ASSUMPTIONS, FINDINGS
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.recovery import PRINTED, printed_study
 from repro.documents.hudson.runs import CASES
+from repro.documents.hudson.verdict import summary
 from repro.exhibits import Document, Maker, Tolerance
 
 EXHIBITS: dict[str, Maker] = {
@@ -33,12 +34,12 @@ EXHIBITS: dict[str, Maker] = {
     "Text: proxy cycle": proxy.cycle_claims,
     "Text: proxy noise": proxy.noise_claims,
     **{f"Figure {number}": partial(proxy.proxy_figure, number) for number in range(1, 7)},
-    "Table 6": lambda _: inputs.table_6(),
-    "Table 7": lambda _: real_series.table_7(),
+    "Table 6": inputs.table_6,
+    "Table 7": real_series.table_7,
     "Table 8": lambda _: inputs.table_8(),
-    "Figure 7": lambda _: real_series.figure_7(),
-    "Figure 8": lambda _: real_series.figure_8(),
-    "Text: series": lambda _: real_series.series_claims(),
+    "Figure 7": real_series.figure_7,
+    "Figure 8": real_series.figure_8,
+    "Text: series": real_series.series_claims,
     "Text: conclusions": conclusions.conclusion_claims,
     "Text: diagnostics": diagnostics.diagnostic_claims,
     "Table A-1": correction.table_a_1,
@@ -54,7 +55,8 @@ EXHIBITS: dict[str, Maker] = {
 }
 
 OWN_EXHIBITS: dict[str, Maker] = {
-    "The twelve methods": lambda _: real_series.method_key(),
+    "The twelve methods": real_series.method_key,
+    "The real series and its curve": real_series.series_figure,
     "The stopped clock": overview.stopped_clock,
     "What the 5-year lag estimates": overview.estimates_figure,
     "Mean estimates in Case 1": overview.mean_estimates,
@@ -64,6 +66,7 @@ OWN_EXHIBITS: dict[str, Maker] = {
     "Shuffled years": beyond.shuffled_table,
     "The correction factor three ways": partial(correction.correction_figure, printed=PRINTED),
     "What the correction does": correction.equilibrium_reductions,
+    "The two stocks compared": replicates.two_stocks_table,
     "Appendix D in one figure": lambda parameters: overview.whole_study_figure(parameters, printed_study()),
     "The print against our repeats": lambda parameters: coverage.coverage_table(parameters, printed_study()),
     "Wrong models against the print": lambda parameters: coverage.power_table(parameters, printed_study()),
@@ -79,8 +82,8 @@ DOCUMENT = Document(
     parameters=Parameters,
     exhibits=EXHIBITS,
     tolerance=Tolerance(
-        "Within one unit of the last digit: the authors worked from rounded values, and do not print where "
-        "Run 931 started.",
+        "We allow one unit in the last printed digit, because the authors worked from rounded values and do "
+        "not say where their simulation without noise (Run 931) started.",
         last_digits=1,
     ),
     own_exhibits=OWN_EXHIBITS,
@@ -90,4 +93,6 @@ DOCUMENT = Document(
     assumptions=ASSUMPTIONS,
     key_figure="The stopped clock",
     glance="The stopped clock",
+    summary=summary,
+    inputs=inputs.INPUTS,
 )

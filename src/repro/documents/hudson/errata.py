@@ -137,19 +137,22 @@ CHECKS = {
 def _flow_taken_as_written(printed: Printed) -> str:
     stated, gamma = printed.number("Text: series", STATED_FLOW), Parameters().gamma
     return (
-        f"A model rebuilt from Eq. 7 as written has almost no effect of flow: its SD in log survival is "
-        f"{gamma * stated**0.5:.3f}, where the real river's flows give {gamma * stated:.3f}."
+        "Anyone who rebuilt the model from Eq. 7 as written would get almost no effect of river flow. Flow "
+        f"would give log survival a standard deviation of {gamma * stated**0.5:.3f}, where the real river's "
+        f"flows give {gamma * stated:.3f}."
     )
 
 
 def _tally_as_the_tables_have_it(printed: Printed) -> str:
     def leaders(wins: pd.Series) -> str:
-        return f"{listed([claim[-1] for claim in wins.index[wins == wins.max()]])} with {wins.max():.0f}"
+        *others, last = [claim[-1] for claim in wins.index[wins == wins.max()]]
+        who = f"methods {listed(others)} and {last} each win" if others else f"method {last} wins"
+        return f"{who} {wins.max():.0f} Runs"
 
     stated, counted = printed.numbers("Text: tally")["value"], least_mse_tally(printed_study(printed))
     return (
-        f"Most Runs are won by {leaders(stated)} in the text, but by {leaders(pd.Series(counted))} each in "
-        "the tables. The conclusion, that no method stands out, is the same."
+        f"The text says that {leaders(stated)}, more than any other, but in the tables "
+        f"{leaders(pd.Series(counted))}. Either way no method stands out, which was the conclusion."
     )
 
 

@@ -1,106 +1,46 @@
-"""The conclusions that a reader would quote. Each is tested on the Runs on show, without their repeats."""
+"""The conclusions that a reader would quote, with the rule for each, and the assumptions that probe them."""
 
-from collections.abc import Callable
-from functools import partial
+from repro.documents.hudson import outcomes
+from repro.exhibits import Assumption, Finding
 
-import numpy as np
-
-from repro.common.errors import InputError
-from repro.documents.hudson import conclusions
-from repro.documents.hudson.beyond import TESTED_CASES, plausibility, shuffled_table
-from repro.documents.hudson.conclusions import B, F, measured, shown_study, usually
-from repro.documents.hudson.diagnostics import SIGNIFICANT, beta_counts
-from repro.documents.hudson.parameters import Parameters
-from repro.documents.hudson.runs import CASES, proxy_spec, run_spec, shown_run, shown_summary
-from repro.documents.hudson.spectral import cycling_share
-from repro.documents.hudson.summary import STATISTICS, Analysis
-from repro.exhibits import UNTESTED, Assumption, Finding, Outcome
-
-Test = Callable[[Parameters], Outcome]
-FRAGILE, RESILIENT = 1.25, 20.0
 # For the settings that overturn a finding, kept small so that they are quick to try.
 SHORT = {"replicates": 20, "repeats": 40, "years": 16}
 LONG_AND_CALM = SHORT | {"years": 100, "target_cv": 0.1}
 LONG_LIVED_IN_A_WILD_RIVER = {"survival": 0.75, "high_survival": 0.75, "gamma": 0.0002}
 
-
-def _if_the_stock_lasts(test: Test) -> Test:
-    """A simulated population that dies out or explodes tests nothing."""
-
-    def guarded(parameters: Parameters) -> Outcome:
-        try:
-            return test(parameters)
-        except InputError:
-            return UNTESTED
-
-    return guarded
-
-
-def _conclusion(claim: str, parameters: Parameters) -> Outcome:
-    return conclusions.conclusions(shown_study(parameters))[claim]
-
-
-def _response_to_tenfold(parameters: Parameters) -> Outcome:
-    """From the slope of log mean estimate on log true α, by Case and method."""
-    study = shown_study(parameters)
-    if study.alphas.max() < 2 * study.alphas.min():  # too short a span to speak of a tenfold one
-        return UNTESTED
-    log_alpha, log_mean = np.log(study.alphas), np.log(study.column("Mean"))
-    slopes = []
-    for case in CASES:
-        runs = study.cases == case
-        centred = log_alpha[runs] - log_alpha[runs].mean()
-        slopes.append(centred @ log_mean[runs] / (centred @ centred))
-    return measured(np.array(slopes), lambda factor: factor < 10**0.5, lambda known: 10 ** np.median(known))
-
-
-def _false_compensation(parameters: Parameters) -> Outcome:
-    spec = run_spec(1, 1, parameters)
-    share = beta_counts(shown_run(spec)[0], spec)[SIGNIFICANT] / spec.replicates
-    return measured(share, usually)
-
-
-def _generation_time_against_proxy(parameters: Parameters) -> Outcome:
-    summaries = np.array([shown_summary(proxy_spec(run, parameters)) for run in (931, 932, 933)])
-    mse = summaries[:, Analysis.PLAIN, :, STATISTICS.index("MSE")]
-    return measured(mse[:, F] / mse[:, B], lambda ratio: ratio < 1, np.max)
-
-
-def _visible_cycles(parameters: Parameters) -> Outcome:
-    share = cycling_share(run_spec(5, RESILIENT, parameters))
-    return Outcome(share, not usually(share))
-
-
-def _shuffled_compensation(parameters: Parameters) -> Outcome:
-    return measured(shuffled_table(parameters).values["Significant positive β"].to_numpy()[B], usually)
-
-
-def _fragile_and_resilient(parameters: Parameters) -> Outcome:
-    p = [plausibility(case, parameters, (FRAGILE, RESILIENT)).p_value[:, B] for case in TESTED_CASES]
-    return measured(np.max(p, axis=0), lambda lower: lower > 0.05, np.min)
-
-
 FINDINGS = (
     Finding(
         "estimates-unresponsive",
-        "Estimates of α, a stock's power to make good its losses, barely respond to the true α when they "
-        "come from one series of catch rates.",
+        "Estimates of α from a single series of catch rates respond only weakly to the true α.",
         "document",
-        _if_the_stock_lasts(_response_to_tenfold),
-        reading="A true α ten times as large makes the mean estimate typically {:.2f} times as large",
-        rule="under 3.16, the square root of a full response",
+        outcomes.response_to_tenfold,
+        rule="For each method and Case, we regress the log of the mean estimate on the log of the true α, "
+        "and take the median slope. The conclusion is supported if a tenfold rise in α raises the estimate "
+        f"by less than {outcomes.WEAK_RESPONSE - 1:.0%}. That is the rate which the authors call very "
+        "unresponsive: a doubling between true values of 1.25 and 20.",
         evidence="The stopped clock",
-        overturned_by=LONG_AND_CALM | {"alphas": (1, 2), "gamma": 0, "survival": 0.3, "high_survival": 0.3},
-        caveat="in simulated striped bass that obey the Ricker curve exactly",
+        overturned_by=LONG_AND_CALM | {"alphas": (1.25, 20)},
+        caveat="The simulated striped bass follow the Ricker curve exactly.",
         headline=True,
     ),
     Finding(
-        "low-alpha-overestimated",
-        "A stock with little or no reserve (a true α of 1 to 1.25) is consistently credited with more.",
+        "beta-test-fooled",
+        "The usual significance test of β finds density dependence in a stock that has none.",
         "document",
-        _if_the_stock_lasts(partial(_conclusion, conclusions.LOW_OVERESTIMATED)),
-        reading="The mean estimate is too high in {:.0%} of pairs of Run and method",
-        rule="90% or more",
+        outcomes.false_density_dependence,
+        rule="We fit the 5-year lag to the series of Case 1 with a true α of 1, and so a true β of 0. The "
+        "conclusion is supported if more than half of them give a positive β that is significant at 5%.",
+        evidence="Text: diagnostics",
+        overturned_by=LONG_AND_CALM | {"alphas": (5,), "gamma": 0, "survival": 0.75},
+    ),
+    Finding(
+        "low-alpha-overestimated",
+        "A true α of 1 or 1.25, which means little or no compensatory capacity, is consistently "
+        "overestimated.",
+        "document",
+        outcomes.low_alpha,
+        rule="The conclusion is supported if the mean estimate is too high in at least 90% of the "
+        "combinations of method and simulated population with a true α of 1.25 or less.",
         evidence="Text: conclusions",
         overturned_by=LONG_AND_CALM | {"alphas": (1.25,), "gamma": 0.0001},
     ),
@@ -108,98 +48,124 @@ FINDINGS = (
         "high-alpha-underestimated",
         "A true α of 5 or more is usually underestimated.",
         "document",
-        _if_the_stock_lasts(partial(_conclusion, conclusions.HIGH_UNDERESTIMATED)),
-        reading="The mean estimate is too low in {:.0%} of pairs of Run and method",
-        rule="over half",
+        outcomes.high_alpha,
+        rule="The conclusion is supported if the mean estimate is too low in more than half of the "
+        "combinations of method and simulated population with a true α of 5 or more.",
         evidence="Text: conclusions",
         overturned_by=SHORT
         | LONG_LIVED_IN_A_WILD_RIVER
         | {"alphas": (5,), "target_cv": 0.8, "yearling_ratio": 2},
     ),
     Finding(
-        "any-alpha-gives-the-estimate",
-        "Each true α tried, up to 20, gives estimates on both sides of the real series' by the 5-year lag.",
+        "alpha-20-gives-four-to-six",
+        "When the true α is 20, most methods give a mean estimate of around 4 to 6.",
         "document",
-        _if_the_stock_lasts(partial(_conclusion, conclusions.BOTH_SIDES)),
-        reading="That is so for {:.0%} of the true α that were run",
-        rule="all of them, each in one Case or another",
+        outcomes.estimates_at_20,
+        rule="We take the mean estimate of every method in every Case at a true α of 20. The conclusion is "
+        "supported if their median is between 4 and 6.",
         evidence="Text: conclusions",
-        overturned_by=LONG_AND_CALM | {"alphas": (1.25,)},
-        caveat="leaving out the testimony's α of 30, where the answer turns on the random numbers",
+        overturned_by=SHORT | {"alphas": (20,), "years": 50, "target_cv": 0.3},
+        caveat="We read “around” strictly, and the authors add that the range depends on the method and the "
+        "Case.",
     ),
     Finding(
-        "beta-test-fooled",
-        "The usual test of β finds compensation in a stock that has none.",
+        "any-alpha-gives-the-estimate",
+        "Any true α up to 20 could have given the estimate that the real series gives.",
         "document",
-        _if_the_stock_lasts(_false_compensation),
-        reading="With the 5-year lag it does so in {:.0%} of simulated series",
-        rule="over half, in Case 1 at a true α of 1; a sound test would give 2.5%",
+        outcomes.both_sides,
+        rule="We use the 5-year lag. The conclusion is supported if every true α that we simulate, up to 20, "
+        "gives estimates both above and below the real one when the Cases are taken together.",
+        evidence="Text: conclusions",
+        overturned_by=LONG_AND_CALM | {"alphas": (1.25,)},
+    ),
+    Finding(
+        "alpha-30-gives-the-estimate",
+        "Even a true α of 30 could have given the estimate that the real series gives.",
+        "document",
+        outcomes.both_sides_at_30,
+        rule="We simulate at least 2,400 series of Case 1 with the length of the real one, and fit the 5-year "
+        "lag. The conclusion is supported if the real estimate is within the central 95% of theirs, and if "
+        "more than 2.5% of them vary as little as the real series.",
+        evidence="Which true alphas could give the real estimate",
+        overturned_by=SHORT | {"alphas": (5,), "survival": 0.6},
+        caveat="A single simulation of the authors' size can easily miss such estimates.",
+    ),
+    Finding(
+        "r-squared-misleads",
+        "A good fit is no sign of a good estimate, because a higher r² goes with a higher estimate of α.",
+        "document",
+        outcomes.rises_with_r_squared,
+        rule="In Cases 1 and 2, we correlate each method's estimates of α with the r² of its fits. The "
+        "conclusion is supported if more than half of the correlations are positive and significant at 1%. "
+        "We leave out method Y, as the authors do.",
         evidence="Text: diagnostics",
-        overturned_by=LONG_AND_CALM | {"alphas": (5,), "gamma": 0, "survival": 0.75},
+        overturned_by=LONG_AND_CALM | {"alphas": (30,)},
     ),
     Finding(
         "no-best-method",
-        "None of the twelve ways to make indices of stock and recruits is best in most Runs.",
+        "None of the twelve methods of pairing parents with recruits is the best in most simulations.",
         "document",
-        _if_the_stock_lasts(partial(_conclusion, conclusions.NO_BEST_METHOD)),
-        reading="The commonest winner has the least mean square error in {:.0%} of Runs",
-        rule="half or fewer",
+        outcomes.best_method,
+        rule="As the authors did, we compare mean square errors after leaving out the fits with a negative "
+        "β. The conclusion is supported if no method has the smallest in more than half of the simulated "
+        "populations.",
         evidence="Text: conclusions",
         overturned_by=LONG_AND_CALM | {"alphas": (1.25,)},
     ),
     Finding(
         "flow-changes-little",
-        "Adding river flow to the fit hardly changes the estimate of α.",
+        "Adding river flow to the regression hardly changes the estimate of α.",
         "document",
-        _if_the_stock_lasts(partial(_conclusion, conclusions.FLOW_MOVES_LITTLE)),
-        reading="It moves the mean estimate by a median of {:.1%}",
-        rule="under 5%",
+        outcomes.effect_of_flow,
+        rule="The conclusion is supported if the median change in the mean estimate, over all the methods "
+        "and simulated populations, is less than 5%.",
         evidence="Text: conclusions",
         overturned_by=SHORT | LONG_LIVED_IN_A_WILD_RIVER | {"alphas": (5,), "target_cv": 0.1},
     ),
     Finding(
         "generation-time-beats-proxy",
-        "A lag of one generation estimates α better than a lag of the age that leads the catch.",
+        "Pairing catch rates one generation apart estimates α better than pairing them by the commonest age "
+        "in the catch.",
         "document",
-        _if_the_stock_lasts(_generation_time_against_proxy),
-        reading="Its mean square error is at most {:.2f} times the other's",
-        rule="below 1 in each of Runs 931, 932 and 933",
+        outcomes.generation_time_against_proxy,
+        rule="The conclusion is supported if the 7-year lag has a smaller mean square error than the 5-year "
+        "lag in all three simulations of the testimony's Chapter 4 (Runs 931, 932 and 933).",
         evidence="Table 3",
         overturned_by=SHORT | {"alphas": (5,), "target_cv": 0.8},
-        caveat="for the hypothetical fish of Table 1, not for striped bass",
+        caveat="This is for a hypothetical fish, and the authors found no such advantage for striped bass.",
     ),
     Finding(
         "cycles-seldom-show",
-        "Even a strongly compensating stock (α = 20) shows a significant cycle in a minority of series.",
+        "Even with strong density dependence (α = 20), most series of catch rates show no significant cycle.",
         "document",
-        _if_the_stock_lasts(_visible_cycles),
-        reading="{:.0%} of the series fail the test for white noise",
-        rule="half or fewer, in Case 5",
+        outcomes.visible_cycles,
+        rule="We test the cumulative periodogram of each series of Case 5 at the 5% level. The conclusion is "
+        "supported if no more than half of the series differ significantly from white noise.",
         evidence="Text: spectra",
         overturned_by=SHORT | {"alphas": (5,), "target_cv": 0.1},
-        caveat="with noise in both survival and the catch",
+        caveat="These series have both variable survival and sampling error.",
     ),
     Finding(
         "shuffled-years-compensate",
-        "The real catch rates show significant compensation even with their years in random order.",
+        "The real catch rates show significant density dependence even when their years are shuffled.",
         "ours",
-        _shuffled_compensation,
-        reading="The 5-year lag finds it in {:.0%} of orderings",
-        rule="over half",
+        outcomes.shuffled_density_dependence,
+        rule="We fit the 5-year lag to 2,000 random orderings of the years. The conclusion is supported if "
+        "more than half of them give a positive β that is significant at 5%.",
         evidence="Shuffled years",
         overturned_by=None,
     ),
     Finding(
         "reserve-unknown",
-        "The utilities' estimate rules out neither a stock that can bear to lose only 20% of its young nor "
-        "one that can lose 95%.",
+        "The real estimate rules out neither a stock that can bear to lose only 20% of its young (α = 1.25) "
+        "nor one that can lose 95% (α = 20).",
         "ours",
-        _if_the_stock_lasts(_fragile_and_resilient),
-        reading="Tested against that estimate, the less likely of the two has p = {:.2f}",
-        rule="above 0.05",
+        outcomes.fragile_and_resilient,
+        rule="We test each of the two values against the estimate from the 5-year lag, by simulation in "
+        "Cases 1 to 5. The conclusion is supported if each has a p value above 0.05 in at least one Case.",
         evidence="Plausible alphas by Case",
         overturned_by=None,
-        caveat="each under whichever of five simulated populations suits it best",
+        caveat="Each p value is the highest among five Cases.",
         headline=True,
     ),
 )
@@ -209,5 +175,7 @@ ASSUMPTIONS = (
     Assumption("target_cv", "CV of catch rates", (0.15, 0.423, 0.7)),
     # At 0.25 some Runs magnify round-off, so that their results differ from one processor to another.
     Assumption("survival", "Adult survival", (0.3, 0.43, 0.7)),
-    Assumption("yearling_ratio", "Range of year classes", (4.0, 10.0, 50.0)),
+    Assumption("yearling_ratio", "Largest year class over smallest", (4.0, 10.0, 50.0)),
+    Assumption("gamma", "Effect of river flow, γ", (0.000036, 0.0001)),
+    Assumption("seed", "Random seed", (1, 1979)),
 )

@@ -9,43 +9,57 @@ import numpy as np
 import pandas as pd
 
 from repro.documents.hudson.conclusions import B, Study, Y, real_estimate, repeated_studies, shown_study
-from repro.documents.hudson.inputs import hudson_methods
-from repro.documents.hudson.panels import panel_grid, top_legend
+from repro.documents.hudson.panels import panel_grid
 from repro.documents.hudson.parameters import Parameters
+from repro.documents.hudson.real_series import METHOD_NAMES
 from repro.documents.hudson.runs import CASES, run_specs, shown_run
 from repro.documents.hudson.summary import CODES
 from repro.exhibits import Figure, Table
 from repro.plots.ricker import log_alpha_axis
-from repro.plots.style import BLACK, GREY, OURS, PRINT
+from repro.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, OURS, PURPLE, SKY, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Sheet
 
-CONTRASTING_CASES = {1: "noise in survival", 5: "CPUE error too", 4: "and crowding by fish"}
+CASE_NAMES = {
+    1: "Variable survival of the young",
+    2: "As 1, with another adult survival",
+    3: "Sampling error in the catch rates",
+    4: "As 5, but older fish set the density",
+    5: "Both 1 and 3",
+    6: "As 5, with normal errors",
+    7: "As 4, with normal errors",
+}
+CASE_MARKERS = dict(zip(CASES, "osD^vPX", strict=True))
+CASE_COLOURS = dict(zip(CASES, (BLUE, VERMILION, BLACK, GREEN, ORANGE, PURPLE, SKY), strict=True))
+CONTRASTING_CASES = {1: "no sampling error", 5: "with sampling error", 4: "older fish set density"}
 
 
 def stopped_clock(parameters: Parameters) -> Figure:
     def draw(sheet: Sheet) -> None:
-        axes, study = sheet.subplots(), shown_study(parameters)
-        span = [study.alphas.min() / 1.15, 1.15 * study.alphas.max()]
-        axes.plot(span, span, ":", color=BLACK, label="Estimate = truth")
-        for case in CASES:
+        axes, study, real = sheet.subplots(), shown_study(parameters), real_estimate(parameters)
+        means = study.column("Mean")[:, B]
+        span = (study.alphas.min() / 1.15, 1.15 * study.alphas.max())
+        for case, name in CASE_NAMES.items():
             runs = study.cases == case
-            label = "Mean in 7 simulated Cases" if case == 1 else None
-            axes.plot(study.alphas[runs], study.column("Mean")[runs, B], ".-", color=OURS, lw=1, label=label)
-        axes.axhline(real_estimate(), color=PRINT, ls="--", lw=1, label=f"Real series: {real_estimate():.2f}")
-        axes.set(xlabel="True α", ylabel="α estimated by the 5-year lag")
+            style = {"marker": CASE_MARKERS[case], "color": CASE_COLOURS[case], "lw": 1.1, "ms": 4.5}
+            axes.plot(study.alphas[runs], means[runs], label=f"{case}. {name}", **style)
+        axes.plot(span, span, ":", color=BLACK, label="A perfect estimate")
+        axes.axhline(real, color=GREY, ls="--", lw=1, label=f"Estimate for the real Hudson: {real:.2f}")
+        heights = (min(span[0], means.min() / 1.15, real / 1.15), 1.7 * max(means.max(), real, span[0]))
+        axes.set(xlabel="True α", ylabel="Mean estimate of α", xlim=span, ylim=heights)
         log_alpha_axis(axes)
-        axes.legend(loc="upper left")
+        sheet.legend(loc="outside lower center", ncols=2, columnspacing=1.2)
 
     return Figure(
         "The stopped clock",
-        "The mean estimate by the utilities' preferred method against the true α, with a line for each of "
-        "the seven simulated Cases. A method that worked would follow the dotted line.",
+        "The mean estimate of α by the power companies' preferred method, in stocks simulated under seven "
+        "sets of assumptions. If the method worked, every line would follow the dotted one.",
         draw,
-        alt="A log-log plot of mean estimated against true alpha in seven Cases, beside the diagonal of a "
-        f"perfect estimate. {_span_of_means(parameters, [B])}",
-        size=(4.2, 3.2),
+        alt="A log-log plot of the mean estimate against the true alpha under seven sets of assumptions, "
+        f"beside the diagonal of a perfect estimate. {_span_of_means(parameters, [B])}",
+        size=(5.8, 4.4),
+        title="Does the estimate follow the true α?",
     )
 
 
@@ -54,7 +68,7 @@ def _span_of_means(parameters: Parameters, methods: list[int], cases: Iterable[i
     runs = np.isin(study.cases, list(cases))
     alphas, means = study.alphas[runs], study.column("Mean")[runs][:, methods]
     return (
-        f"True alphas of {alphas.min():g} to {alphas.max():g} give means of "
+        f"True values of {alphas.min():g} to {alphas.max():g} give means of "
         f"{means.min():.1f} to {means.max():.1f}."
     )
 
@@ -62,7 +76,7 @@ def _span_of_means(parameters: Parameters, methods: list[int], cases: Iterable[i
 def estimates_figure(parameters: Parameters) -> Figure:
     def draw(sheet: Sheet) -> None:
         panels = sheet.subplots(1, len(CONTRASTING_CASES), sharex=True, sharey=True)
-        specs = run_specs(parameters)
+        specs, real = run_specs(parameters), real_estimate(parameters)
         span = [0.8, 1.3 * max(spec.alpha for spec in specs)]
         scatter = np.exp(np.linspace(-0.07, 0.07, parameters.replicates))
         for axes, (case, title) in zip(panels, CONTRASTING_CASES.items(), strict=True):
@@ -71,10 +85,8 @@ def estimates_figure(parameters: Parameters) -> Figure:
             spread = np.outer(alphas, scatter).ravel()
             axes.plot(spread, estimates.ravel(), ".", markersize=2, alpha=0.5, color=OURS, label="One series")
             axes.plot(alphas, estimates.mean(axis=1), "o-", color=BLACK, label="Mean")
-            axes.plot(span, span, ":", color=GREY, label="Estimate = truth")
-            axes.axhline(
-                real_estimate(), color=PRINT, linewidth=1, label=f"Real series: {real_estimate():.2f}"
-            )
+            axes.plot(span, span, ":", color=GREY, label="A perfect estimate")
+            axes.axhline(real, color=VERMILION, linewidth=1, label=f"Real series: {real:.2f}")
             axes.set(title=f"Case {case}: {title}", xlabel="True α")
         log_alpha_axis(panels[-1])
         panels[0].set_ylabel("α estimated by the 5-year lag")
@@ -82,12 +94,13 @@ def estimates_figure(parameters: Parameters) -> Figure:
 
     return Figure(
         "What the 5-year lag estimates",
-        "Each dot is the estimate from one simulated series, spread sideways to be seen. A useful method "
-        "would follow the dotted line.",
+        "The estimates of α from the 5-year lag in three of the Cases. Each dot comes from one simulated "
+        "series, and the dots are spread sideways so that they can be seen.",
         draw,
         alt="Three log-log plots of clouds of estimates against the true alpha. "
         + _span_of_means(parameters, [B], CONTRASTING_CASES),
         size=(7, 3.4),
+        title="The estimates from single series",
     )
 
 
@@ -97,7 +110,8 @@ def mean_estimates(parameters: Parameters) -> Table:
     true_alphas = pd.Index([f"{alpha:.10g}" for alpha in study.alphas[first]], name="True α")
     return Table(
         "Mean estimates in Case 1",
-        "The mean estimate of α by each method, without flow, when the CPUE has no sampling error.",
+        "The mean estimate of α by each method (columns) at each true α (rows), when the catch rates have no "
+        "sampling error. River flow is left out of the fits.",
         pd.DataFrame(study.column("Mean")[first], true_alphas, CODES),
         digits=1,
     )
@@ -107,38 +121,38 @@ def whole_study_figure(parameters: Parameters, printed: Study) -> Figure:
     def draw(sheet: Sheet) -> None:
         studies = repeated_studies(parameters)
         alphas, cases = studies[0].alphas, studies[0].cases
-        mean, least, most = (
-            np.median([study.column(name) for study in studies], axis=0)
-            for name in ("Mean", "Minimum", "Maximum")
-        )
-        panels = panel_grid(sheet, len(CODES), "True α", "Estimated α", columns=3)
-        for column, (axes, method) in enumerate(zip(panels, hudson_methods(), strict=True)):
-            axes.plot([0.1, 200], [0.1, 200], ":", color=BLACK, linewidth=1, label="Estimate = truth")
-            for case in CASES:
-                runs, hidden = cases == case, "" if case == 1 else "_"
-                band = alphas[runs], least[runs, column], most[runs, column]
-                axes.fill_between(*band, color=OURS, alpha=0.06, lw=0, label=f"{hidden}Our range")
+        mean = np.median([study.column("Mean") for study in studies], axis=0)
+        panels = panel_grid(sheet, len(CODES), "True α", "Mean estimate of α", columns=3)
+        for column, (axes, code) in enumerate(zip(panels, CODES, strict=True)):
+            for case, colour in CASE_COLOURS.items():
+                runs, theirs = cases == case, printed.cases == case
+                axes.plot(alphas[runs], mean[runs, column], ".-", color=colour, lw=0.9, ms=2)
+                points = printed.alphas[theirs], printed.column("Mean")[theirs, column]
                 axes.plot(
-                    band[0], mean[runs, column], ".-", color=OURS, lw=0.9, ms=2, label=f"{hidden}Our mean"
+                    *points, CASE_MARKERS[case], color=colour, mfc="none", ms=4, mew=0.8, label=f"Case {case}"
                 )
-            means = printed.column("Mean")[:, column]
-            axes.plot(
-                printed.alphas, means, "o", color=PRINT, mfc="none", ms=4, mew=0.8, label="Printed mean"
-            )
-            axes.set(xlim=(0.85, 1.2 * max(30, alphas.max())), ylim=(0.7, 40))
+            axes.plot([0.1, 200], [0.1, 200], ":", color=BLACK, linewidth=1)
+            top = max(40 if column == Y else 10, 1.2 * np.nanmax(mean[:, column]))
+            axes.set(xlim=(0.85, 1.2 * max(30, alphas.max())), ylim=(1, top))
             log_alpha_axis(axes)
-            axes.set_title(f"{method.code}. {method.name}", fontsize=8.5, y=1, pad=3)
+            axes.set_title(f"{code}. {METHOD_NAMES[code]}", fontsize=8, y=1, pad=3)
             axes.tick_params(labelsize=7)
-        top_legend(sheet, panels[0])
+        sheet.legend(
+            *panels[0].get_legend_handles_labels(),
+            loc="upper center",
+            ncols=7,
+            columnspacing=1,
+            handletextpad=0.1,
+        )
 
     return Figure(
         "Appendix D in one figure",
-        "Estimated against true α for every Run and method, without flow. Each line is one Case: the mean "
-        "estimate in a typical repeat of ours, shaded from its smallest estimate to its largest. Where "
-        "circles lie on the lines, we reproduce the print. A method that worked would follow the dotted "
-        "line.",
+        "The mean estimate of α against the true α for every method and Case, without river flow. The open "
+        "symbols are the authors' printed means, and the lines of the same colour are the medians of our "
+        "repeats. A "
+        "perfect estimate would follow the dotted line. Note the scale for method Y.",
         draw,
-        alt="Twelve log-log panels, one per method, with our means as lines and the printed ones as circles. "
+        alt="Twelve log-log panels, one per method, with our means as lines and the printed ones as symbols. "
         f"{_span_of_means(parameters, [m for m in range(len(CODES)) if m != Y])} That leaves out method Y.",
         size=(7, 8.6),
     )

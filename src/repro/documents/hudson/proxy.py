@@ -24,14 +24,17 @@ if TYPE_CHECKING:
 A, B, F, X, Y, Z = map(CODES.index, "ABFXYZ")
 MEAN, BIAS, SD, MSE, MAXIMUM = map(STATISTICS.index, ("Mean", "Bias", "SD", "MSE", "Maximum"))
 CHOICES = (
-    f"Picked by comparing with print: a start at {PROXY_START} of the steady state; lags 6, 7 and 8 weighted "
-    "by spawners for P and by eggs for Q; a matrix of ages 6-8 with age 5 caught. The start sets the phase "
-    "of the cycle, and so the last digits."
+    "The testimony leaves out some settings, which we chose by comparing our results with this table. The "
+    f"population starts at {PROXY_START} of its equilibrium, which sets the phase of the cycle and so the "
+    "last digits. Lags 6, 7 and 8 are weighted by spawners in method P and by eggs in method Q. The matrix "
+    "covers ages 6-8, and takes the catch to be of age 5."
 )
 HALFWAY = (
-    "Estimates are kept to four digits, as on the program's cards. One that then lies halfway between two "
-    "printed values is rounded down, a rule also read from the print."
+    "We keep each estimate to four digits, as the authors' punched cards did. A value that then lies exactly "
+    "halfway is rounded down, which is also a rule that we inferred from this table."
 )
+ALWAYS_BETTER = "Replicates in which the 7-year lag beats the 5-year lag"
+TRUE_LIMIT = "Run 933: the extra mortality that the stock can really bear, %"
 NONE_TOO_HIGH = "Estimates above the true α"
 BETTER_THAN_7 = "Methods with a smaller MSE than the 7-year lag"
 MSE_FACTOR = "Eq. 18: the factor on the squared bias in the MSE"
@@ -40,7 +43,8 @@ BETTER_MATRICES = "Run 932: matrix methods with a smaller MSE than the 7-year la
 SCATTER_OF_Y = "Run 932: rank of Y, from the most variable"
 POSSIBLE = {ABOVE_TRUTH: (0, len(CODES)), BETTER_MATRICES: (0, 3), SCATTER_OF_Y: (1, len(CODES))}
 NOISE_RULE = (
-    "The noise of this Run is not printed. We calibrate it to the target CV, as the authors did in Chapter 5."
+    "The testimony does not say how much noise this Run had. We adjust it until the series reach the target "
+    "coefficient of variation, as the authors did in their Chapter 5."
 )
 
 
@@ -84,7 +88,7 @@ def cycle_claims(parameters: Parameters) -> Table:
 
     values = {
         "Period of the cycle, years": float(spectra(run.cpue.ravel()[:500]).dominant_period()),
-        "Replicate 1, 4-year lag: points that cover another (within 2%)": int(
+        "Replicate 1, 4-year lag: points that coincide with another (within 2%)": int(
             np.tril(coincide, -1).any(axis=1).sum()
         ),
         "Replicate 1: α by the 4-year lag": alpha[0, A],
@@ -92,14 +96,20 @@ def cycle_claims(parameters: Parameters) -> Table:
         "Replicate 1: α by the 7-year lag": alpha[0, F],
         "Replicate 1: methods worse than the 5-year lag": codes(error[0] > error[0, B]),
         "Replicate 1: methods better than the 7-year lag": codes(error[0] < error[0, F]),
-        "Replicates in which the 7-year lag beats the 5-year lag": int((error[:, F] < error[:, B]).sum()),
+        ALWAYS_BETTER: int((error[:, F] < error[:, B]).sum()),
         NONE_TOO_HIGH: int((alpha > spec.alpha).sum()),
         BETTER_THAN_7: int((mse < mse[F]).sum()),
         "Methods with a larger MSE than the 5-year lag": codes(mse > mse[B]),
         MSE_FACTOR: "one" if np.allclose(mse, sd**2 + bias**2) else "n / (n - 1)",
     }
-    marks = [uncounted("Read off Table 2.", rows=[NONE_TOO_HIGH, BETTER_THAN_7])]
-    return claims("proxy cycle", "Run 931, which has no noise.", values, marks=marks)
+    marks = [uncounted("This follows from Table 2.", rows=[ALWAYS_BETTER, NONE_TOO_HIGH, BETTER_THAN_7])]
+    return claims(
+        "proxy cycle",
+        "What the testimony's text says about Run 931, as we compute it.",
+        values,
+        marks=marks,
+        title="Statements about the Run without noise",
+    )
 
 
 def _noisy_measures(high: np.ndarray, low: np.ndarray) -> dict[str, np.ndarray]:
@@ -116,7 +126,7 @@ def _noisy_measures(high: np.ndarray, low: np.ndarray) -> dict[str, np.ndarray]:
         "Run 933: the same, with negative β left out": _rank(positive[..., MSE], F),
         "Run 933: rank of the 5-year lag by MSE": _rank(low[..., MSE], B),
         "Run 933: least biased mean α, with negative β left out": positive[..., MEAN].min(axis=-1),
-        "Run 933: the mortality that this α says the stock can bear, %": 100
+        "Run 933: the extra mortality that a stock with this α could bear, %": 100
         * bearable_mortality(positive[..., MEAN].min(axis=-1)),
     }
 
@@ -126,15 +136,17 @@ def noise_claims(parameters: Parameters) -> Table:
     shown = _noisy_measures(*(shown_summary(spec) for spec in specs))
     repeated = _noisy_measures(*(repeats_of(spec, parameters.repeats).summaries for spec in specs))
     values = {claim: value.item() for claim, value in shown.items()}
-    values["Run 933: the mortality that it can really bear, %"] = 100 * float(
-        bearable_mortality(specs[1].alpha)
-    )
+    values[TRUE_LIMIT] = 100 * float(bearable_mortality(specs[1].alpha))
     return claims(
         "proxy noise",
-        "How the methods rank in the two noisy Runs.",
+        "What the testimony's text says about Runs 932 and 933, as we compute it. Rank 1 is the first of 12.",
         values,
         envelope=claim_envelopes(repeated),
-        marks=[untestable(repeated, POSSIBLE), uncounted("Read off Tables 3 to 5.", rows=repeated)],
+        marks=[
+            untestable(repeated, POSSIBLE),
+            uncounted("This follows from Tables 3 to 5 and the true α.", rows=[*repeated, TRUE_LIMIT]),
+        ],
+        title="Statements about the two noisy Runs",
     )
 
 
@@ -145,7 +157,7 @@ def proxy_figure(number: int, parameters: Parameters) -> Figure:
     panels = panels[:20] if number % 2 else panels[20:]
 
     def draw(sheet: Sheet) -> None:
-        cpue = in_hudson_thousands(shown_run(spec)[0].cpue[:3])
+        cpue = in_hudson_thousands(shown_run(spec)[0].cpue[:3], parameters)
         grid = panel_grid(
             sheet, len(panels), "Stock index; year in the CPUE panels", "Recruit index, or CPUE (thousands)"
         )
@@ -162,12 +174,17 @@ def proxy_figure(number: int, parameters: Parameters) -> Figure:
             finish_panel(axes, f"{replicate + 1}{method.code}: α = {fit.alpha[0]:.2f}")
         top_legend(sheet, grid[1])
 
-    part = "Replicate 1 and the start of 2" if number % 2 else "the rest of Replicate 2, and Replicate 3"
+    part = (
+        "Replicate 1 and the start of Replicate 2"
+        if number % 2
+        else "the rest of Replicate 2 and all of Replicate 3"
+    )
     too_low = np.mean(shown_run(spec)[1].without_flow.alpha[:3] < spec.alpha)
     return Figure(
         f"Figure {number}",
-        f"{spec.description}, {'with noise in survival' if spec.vary else 'with no noise'}: {part}. Panels "
-        "are named by replicate and method, and indices are scaled to the CPUE.",
+        f"{spec.description}, {'with noise in survival' if spec.vary else 'with no noise'}. The figure shows "
+        f"{part}. Each series of catch rates is followed by its twelve fits, which are labelled with the "
+        "number of the Replicate and the letter of the method.",
         draw,
         alt="A grid of stock-recruit plots with the simulated series. Near the origin, "
         f"{too_low:.0%} of the curves fitted to these three Replicates run below the true one.",

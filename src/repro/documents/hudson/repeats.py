@@ -1,4 +1,4 @@
-"""Independent repeats of a Run: the yardstick for numbers printed from a lost random stream."""
+"""Independent repeats of a Run: the Monte Carlo error against which a printed number is judged."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -51,7 +51,8 @@ def untestable(repeated: Mapping[str, np.ndarray], possible: Mapping[str, tuple[
     """Marks the claims whose envelope holds every `possible` answer, so that agreement would mean nothing."""
     envelopes = claim_envelopes(repeated)
     return as_unavailable(
-        "Needs the authors' random numbers. Our repeats give every possible answer, so they cannot test it.",
+        "This depends on the authors' random numbers. Our repeats give every possible answer, so they "
+        "cannot test it.",
         rows=[claim for claim, ends in possible.items() if envelopes[claim] == ends],
     )
 

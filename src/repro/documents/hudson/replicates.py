@@ -7,12 +7,15 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
+from repro.documents.hudson.conclusions import B
 from repro.documents.hudson.inputs import in_hudson_thousands
 from repro.documents.hudson.panels import finish_panel, panel_grid, sheet_size
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import RunSpec, run_spec, shown_run
-from repro.exhibits import Figure, name_of
+from repro.documents.hudson.spectral import cycling_share
+from repro.exhibits import Figure, Table, name_of
 from repro.plots.ricker import plot_series
 from repro.ricker import calibrate
 
@@ -22,8 +25,31 @@ if TYPE_CHECKING:
 PER_SHEET = 20
 
 
-def _draw_replicates(spec: RunSpec, replicates: range, sheet: Sheet) -> None:
-    cpue = in_hudson_thousands(shown_run(spec)[0].cpue)
+def two_stocks_table(parameters: Parameters) -> Table:
+    rows = {}
+    for alpha in (1.25, 20):
+        spec = run_spec(5, alpha, parameters)
+        run, fits = shown_run(spec)
+        levels = run.cpue.mean(axis=-1)
+        rows[f"{alpha:g}"] = {
+            "Median CV": np.median(run.cv),
+            "Highest mean over lowest": levels.max() / levels.min(),
+            "Series with a cycle": cycling_share(spec),
+            "Median estimate of α": np.median(fits.without_flow.alpha[:, B]),
+        }
+    values = pd.DataFrame.from_dict(rows, orient="index").rename_axis("True α")
+    return Table(
+        "The two stocks compared",
+        "For each stock, the table gives the median coefficient of variation (CV) of its series, the ratio "
+        "of the highest mean catch rate of any series to the lowest, the share of series with a significant "
+        "cycle, and the median estimate of α from the 5-year lag.",
+        values,
+        digits=dict(zip(values.columns, (2, 1, ".0%", 1), strict=True)),
+    )
+
+
+def _draw_replicates(spec: RunSpec, replicates: range, parameters: Parameters, sheet: Sheet) -> None:
+    cpue = in_hudson_thousands(shown_run(spec)[0].cpue, parameters)
     grid = panel_grid(sheet, len(replicates), "Year", "CPUE (thousands)", columns=5)
     for axes, replicate in zip(grid, replicates, strict=True):
         plot_series(axes, np.arange(1, spec.years + 1), cpue[replicate])
@@ -41,9 +67,9 @@ def replicate_figures(parameters: Parameters, alpha: float) -> Iterator[Figure]:
         replicates = range(first, min(first + PER_SHEET, count))
         yield Figure(
             f"Figure C-{number}",
-            f"{spec.description}: the CPUE of Replicates {first + 1}-{replicates[-1] + 1}, each on its own "
-            "scale.",
-            partial(_draw_replicates, spec, replicates),
+            f"The catch rates of Replicates {first + 1}-{replicates[-1] + 1} in {spec.description}. Each "
+            "panel has its own vertical scale.",
+            partial(_draw_replicates, spec, replicates, parameters),
             alt=f"{len(replicates)} small time series of simulated CPUE, each {spec.years} years long.",
             size=sheet_size(len(replicates), columns=5, panel_height=1.1),
             made_by=name_of(calibrate),

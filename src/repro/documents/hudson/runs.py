@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from repro.common.cache import cached
-from repro.documents.hudson.inputs import FLOW_SD, hudson_methods, proxy_life, proxy_methods
+from repro.common.errors import InputError
+from repro.documents.hudson.inputs import flow_sd, hudson_methods, proxy_life, proxy_methods
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.summary import summarize
 from repro.ricker import Method, RickerFits, RickerModel, Run, calibrate, fit_ricker, simulate, striped_bass
 
 PROXY_START = 0.8  # "below equilibrium" is all that is printed; picked by comparing with Table 2
+# The Case, the true alpha and the source of noise of each Run in Chapter 4.
+PROXY_RUNS = {931: (101, 10.0, None), 932: (102, 10.0, "survival"), 933: (102, 1.25, "survival")}
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ def run_spec(case: int, alpha: float, parameters: Parameters) -> RunSpec:
         float(alpha),
         feedback=row.feedback,
         gamma=parameters.gamma,
-        flow_sd=FLOW_SD,
+        flow_sd=flow_sd(parameters),
         cpue_error=row.cpue_error,
         truncated_steady_state=True,
     )
@@ -115,11 +118,19 @@ def run_specs(parameters: Parameters) -> list[RunSpec]:
 
 def proxy_spec(number: int, parameters: Parameters) -> RunSpec:
     """Run 931, 932 or 933 of Chapter 4."""
-    case, alpha, vary = {931: (101, 10.0, None), 932: (102, 10.0, "survival"), 933: (102, 1.25, "survival")}[
-        number
-    ]
+    case, alpha, vary = PROXY_RUNS[number]
     model = RickerModel(proxy_life(), alpha, start=PROXY_START, truncated_steady_state=True)
     return _spec(case, number, model, proxy_methods(), vary, parameters)
+
+
+def numbered_spec(number: int, parameters: Parameters) -> RunSpec:
+    """The Run that has this number in the testimony."""
+    for case in CASES.values():
+        if 0 <= (place := number - case.first_run) < len(case.alphas):
+            return run_spec(case.number, case.alphas[place], parameters)
+    if number not in PROXY_RUNS:
+        raise InputError(f"The testimony has no Run {number}.")
+    return proxy_spec(number, parameters)
 
 
 def calibrated_run(spec: RunSpec, streams: Sequence[int] | None = None) -> Run:

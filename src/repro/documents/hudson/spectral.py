@@ -34,7 +34,7 @@ SAMPLES = (
     (1, 30.0, (74,)),
     (1, 30.0, (111, 112, 113)),
 )
-HALF_PERIOD = "Generation time, as half of it"
+HALF_PERIOD = "Generation time, taken as half of that period"
 RESIDUAL = "Residual CPUE (thousands)"
 
 
@@ -58,11 +58,11 @@ def _joined(run: Run, replicates: tuple[int, ...]) -> np.ndarray:
 @cached
 def samples(parameters: Parameters) -> list[Sample]:
     """The real series, then the seven simulated ones."""
-    real = hudson_series()["cpue"] / 1000
+    real = hudson_series(parameters)["cpue"] / 1000
     found = [Sample("The Hudson series", real.index.to_numpy(), spectra(real))]
     for case, alpha, replicates in SAMPLES:
         spec = run_spec(case, alpha, parameters)
-        cpue = in_hudson_thousands(_joined(shown_run(spec)[0], replicates))
+        cpue = in_hudson_thousands(_joined(shown_run(spec)[0], replicates), parameters)
         last = min(replicates[-1], spec.replicates)
         which = (
             f"Replicate {last}" if len(replicates) == 1 else f"Replicates {last - len(replicates) + 1}-{last}"
@@ -182,11 +182,12 @@ def table_b_1(parameters: Parameters) -> Table:
     }
     return Table(
         "Table B-1",
-        "The series examined. We add each one's largest departure from white noise, the limit that makes it "
-        "significant, and the period of its tallest Fourier peak.",
+        "The series that the figures examine. For each, we add the largest departure of its cumulative "
+        "periodogram from that of white noise, the departure that would be significant at the 5% level, and "
+        "the period of its strongest cycle.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Figures"),
         digits={"Departure": 3, "5% limit": 3, "Period, years": 1},
-        marks=[as_input("The index to the figures.", columns=["Series"])],
+        marks=[as_input("This column only lists the figures.", columns=["Series"])],
     )
 
 
@@ -211,16 +212,22 @@ def spectral_claims(parameters: Parameters) -> Table:
 
     values = {
         "The Hudson series has no cycle, even at the 20% level": bool(real.departure() < real.limit(0.2)),
-        "α = 30 (Run 32): 90% or more of the replicates cycle": cycling_share(highest) >= 0.9,
-        "α = 20 (Run 48): some cycle, but under half": 0 < cycling_share(high) < 0.5,
-        "α = 1.25 (Run 46): under 10% cycle": cycling_share(low) < 0.1,
+        "With α = 30 (Run 32), at least 90% of the Replicates show a cycle": cycling_share(highest) >= 0.9,
+        "With α = 20 (Run 48), some Replicates show a cycle, but fewer than half": 0
+        < cycling_share(high)
+        < 0.5,
+        "With α = 1.25 (Run 46), fewer than 10% of the Replicates show a cycle": cycling_share(low) < 0.1,
         **{claim: float(value) for claim, value in timing(longest.dominant_period()).items()},
     }
     return claims(
         "spectra",
-        "Cycles, including the first of Chapter 5's further conclusions.",
+        "What the testimony says about cycles, as we compute it.",
         values,
         envelope=claim_envelopes(timing(_repeated_periods(highest, parameters.repeats))),
-        marks=[uncounted("Half of the period above.", rows=[HALF_PERIOD])],
-        notes=["The authors tested a few replicates; we test them all, and the percentages are our reading."],
+        marks=[uncounted("This is half of the period above.", rows=[HALF_PERIOD])],
+        notes=[
+            "The authors tested only a few Replicates. We test them all, and the percentages are our reading "
+            "of their words."
+        ],
+        title="Statements about cycles",
     )

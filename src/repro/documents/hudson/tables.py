@@ -11,23 +11,25 @@ from repro.documents.hudson.recovery import reprinted_cells
 from repro.documents.hudson.repeats import repeats_of
 from repro.documents.hudson.runs import CASES, RunSpec, run_spec, run_specs, shown_summary
 from repro.documents.hudson.summary import STATISTICS, Analysis, summarize, summary_table
+from repro.documents.hudson.targets import off_target_cvs
 from repro.exhibits import Mark, Table, as_input, name_of, remark, uncounted
 
 ANALYSES = {
-    Analysis.PLAIN: "α, fitted without flow",
-    Analysis.PLAIN_POSITIVE: "α, fitted without flow, negative β left out",
-    Analysis.FLOW: "α, fitted with flow",
-    Analysis.FLOW_POSITIVE: "α, fitted with flow, negative β left out",
-    Analysis.GAMMA: "γ × 10⁵",
+    Analysis.PLAIN: "Estimates of α, fitted without flow",
+    Analysis.PLAIN_POSITIVE: "Estimates of α, fitted without flow, from the fits whose β is not negative",
+    Analysis.FLOW: "Estimates of α, fitted with flow",
+    Analysis.FLOW_POSITIVE: "Estimates of α, fitted with flow, from the fits whose β is not negative",
+    Analysis.GAMMA: "Estimates of γ × 10⁵",
 }
 FIXED_COUNT = (Analysis.PLAIN, Analysis.FLOW, Analysis.GAMMA)
 DERIVED = ("Bias", "MSE")
 WITH_NEGATIVE_BETAS = {Analysis.PLAIN_POSITIVE: Analysis.PLAIN, Analysis.FLOW_POSITIVE: Analysis.FLOW}
 NOISE = {"survival": "survival", "cpue": "CPUE", "both": "both"}
-BY_CHANCE = "Outside the envelope of our repeats, as about 1 cell in 100 would be under the right model."
+BY_CHANCE = "This is outside the 99% range of our repeats, as about 1 value in 100 would be by chance alone."
 RUN_38 = (
-    "Outside the envelope of our repeats. This population cycles at the target CV unaided, so the CV barely "
-    "fixes its noise; the print looks like a Run with more noise than the rule gives most of ours."
+    "This is outside the 99% range of our repeats. The population's own cycles already give the target CV, "
+    "so the CV says little about how much noise the authors added. Their tables suggest more noise than most "
+    "of our repeats have."
 )
 
 
@@ -42,18 +44,22 @@ def run_table(spec: RunSpec, analysis: Analysis, repeats: int | None, notes: tup
     """One analysis of the Run on show, with the envelope of its repeats unless `repeats` is None."""
     marks: list[Mark] = [remark(RUN_38 if spec.number == 38 else BY_CHANCE)] if repeats else []
     marks += [
-        uncounted("Follows from the mean and the SD.", columns=DERIVED),
-        uncounted("Repeats the table that keeps the negative β.", cells=repeated_cells(spec, analysis)),
+        uncounted("This follows from the mean and the SD.", columns=DERIVED),
+        uncounted("This repeats the table of all the fits.", cells=repeated_cells(spec, analysis)),
     ]
     if analysis in FIXED_COUNT:
         marks.append(as_input("The number of replicates is a setting.", columns=["n"]))
+    for cv in off_target_cvs([spec]).values():
+        notes += (
+            f"These series have a median CV of {cv:.2f}, and so miss the target of {spec.target_cv:g}.",
+        )
     envelope = None
     if repeats:
         low, high = (summary_table(end, analysis) for end in repeats_of(spec, repeats).wide)
         envelope = low, high
     return Table(
         table_label(spec, analysis),
-        f"{spec.description}: {ANALYSES[analysis]}.",
+        f"{spec.description}. {ANALYSES[analysis]}.",
         summary_table(shown_summary(spec), analysis),
         digits=dict.fromkeys(STATISTICS, 2) | {"n": 0},
         marks=marks,
@@ -78,7 +84,7 @@ def case_table(parameters: Parameters) -> pd.DataFrame:
     for number, case in CASES.items():
         rows[number] = {
             "Survival": run_spec(number, 1, parameters).model.life.survival[-1],
-            "Crowding by": case.feedback,
+            "Density measured in": case.feedback,
             "Noise in": NOISE[case.vary],
             "CPUE error": "none" if case.vary == "survival" else case.cpue_error,
             "True α": ", ".join(f"{spec.alpha:g}" for spec in run_specs(parameters) if spec.case == number),
@@ -95,8 +101,8 @@ def table_d_1(parameters: Parameters) -> Table:
         values["Tables"] = [f"D-{min(span)} to D-{max(span)}" for span in numbers]
     return Table(
         "Table D-1",
-        "The seven Cases. In all of them flow acts on first-year survival too.",
+        "The seven Cases and their Runs. River flow also affects first-year survival in every Case.",
         values,
         digits={"Survival": 2},
-        marks=[as_input("The design of the study.")],
+        marks=[as_input("This is the design of the study.")],
     )

@@ -1,0 +1,66 @@
+"""The summary that opens the chapter and stands on the book's first page."""
+
+from repro.documents.hudson.findings import FINDINGS
+from repro.exhibits import Results
+
+MAIN = ("estimates-unresponsive", "beta-test-fooled")
+AT_20 = "alpha-20-gives-four-to-six"
+BACKGROUND = (
+    "Power companies argued that Hudson River striped bass could make up for the young fish killed in "
+    "cooling water. Their evidence was α, the number of recruits per parent in a depleted stock, estimated "
+    "from 26 years of catch rates. Christensen, Goodyear and Kirk (1979) tried the method on simulated "
+    "stocks with a known α, and concluded that it was useless."
+)
+
+
+def _verdict(results: Results) -> str:
+    held = [results.outcomes[name].holds for name in MAIN]
+    if None in held:
+        return "This run cannot fully test their argument."
+    if not all(held):
+        return f"Their argument {'holds only in part' if any(held) else 'does not hold'} in this run."
+    if results.agreement is None:
+        return "Their main argument holds in this run."
+    counts = [results.robustness.get(name) for name in MAIN]
+    return (
+        "Reproduced, and robust." if all(n and n.supported == n.tried > 1 for n in counts) else "Reproduced."
+    )
+
+
+def _evidence(results: Results) -> list[str]:
+    response, fooled = (results.outcomes[name] for name in MAIN)
+    if fooled.value is None:
+        return [response.result]
+    return [
+        response.result,
+        f"The usual test finds density dependence in {fooled.value:.0%} of the series from a stock that has "
+        "none.",
+    ]
+
+
+def _robustness(results: Results) -> list[str]:
+    counts = results.robustness.get(MAIN[0])
+    if results.agreement is None or counts is None:
+        return []
+    share = "all" if counts.supported == counts.tried else f"{counts.supported} of the"
+    return [f"The response is weak under {share} {counts.tried} settings that we tried."]
+
+
+def _failures(results: Results) -> list[str]:
+    authors = [finding.id for finding in FINDINGS if finding.whose == "document"]
+    failed = [name for name in authors if name not in MAIN and results.outcomes[name].holds is False]
+    if failed == [AT_20]:
+        return [
+            "One lesser claim is not supported: a true α of 20 typically gives estimates of "
+            f"{results.outcomes[AT_20].value:.1f}, where they say around 4 to 6."
+        ]
+    if failed:
+        return [
+            f"Of their other conclusions, {len(failed)} {'is' if len(failed) == 1 else 'are'} not supported."
+        ]
+    return []
+
+
+def summary(results: Results) -> str:
+    sentences = [f"*{_verdict(results)}*", *_evidence(results), *_robustness(results), *_failures(results)]
+    return f"{BACKGROUND}\n\n{' '.join(sentences)}"
