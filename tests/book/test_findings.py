@@ -69,7 +69,7 @@ def test_a_finding_is_overturned_and_its_passages_are_folded(name, finding_id):
         ]
         if not resting:
             continue
-        html = html_pages([page], {page.name: {"cells": resting}}, changes, [])[page.name]
+        html = html_pages({page: {"cells": resting}}, changes)[page.name]
         standing = re.sub(r'<details class="unsettled">.*?</details>', "", html, flags=re.DOTALL)
         assert html.count(f"the conclusion “{escape(finding.statement.rstrip('.'))}”") == len(resting)
         assert not re.search("<(p|ul|ol|table)>", standing.partition("<script>")[0])

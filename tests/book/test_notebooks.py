@@ -9,6 +9,7 @@ import pytest
 
 from repro import documents, notebooks
 from repro.common.paths import BOOK
+from repro.presentation.defaults import read_defaults
 
 each_notebook = pytest.mark.parametrize("path", sorted(BOOK.glob("*.ipynb")), ids=lambda path: path.stem)
 
@@ -42,6 +43,22 @@ def test_every_parameter_is_described_and_can_be_set(name):
     pages = [notebooks.find(page) for page in notebooks.names()]
     assert {key for page in pages if page.document == name for key in page.defaults} == set(fields)
     assert all(field.description for field in fields.values())
+
+
+@pytest.mark.parametrize("name", documents.NAMES)
+def test_the_defaults_that_reruns_compare_with_are_the_stored_outputs(name):
+    """nbval holds the stored outputs current, and so, through this test, the defaults too."""
+    document, pages = documents.load(name), notebooks.pages_of(name)
+    assert {path.stem for path in (document.folder / "defaults").iterdir()} == set(pages)
+    kept = read_defaults(document.folder)
+    labels = "|".join(map(re.escape, {*kept, *document.exhibits, *document.own_exhibits}))
+    stored = {}
+    for page in map(notebooks.find, pages):
+        for output in notebooks.outputs_of(page.cells):
+            heading, *lines = output.get("data", {}).get("text/plain", "").splitlines() or [""]
+            if exhibit := re.match(rf"({labels}|(?:Table|Figure) [\w-]+)\. ", heading):
+                stored[exhibit[1]] = lines
+    assert kept == stored, "Run make refresh."
 
 
 def loaded_by(statement):

@@ -6,6 +6,7 @@ import re
 import signal
 import time
 
+import psutil
 import pytest
 
 PATIENCE = 300  # seconds
@@ -60,6 +61,7 @@ def test_a_warning_reaches_the_page_and_standard_error(toy):
     assert result.returncode == 0
     assert "something is off" in result.stderr
     assert "something is off" in toy.read("out/toy.html")
+    assert str(toy.root) not in toy.read("out/toy.html")
 
 
 def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(toy):
@@ -79,11 +81,14 @@ def test_a_failed_or_interrupted_run_leaves_earlier_output_whole(toy):
         while process.poll() is None and not (toy.root / "data/started").exists():
             assert time.monotonic() < deadline
             time.sleep(0.05)
+        kernels = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(signal.SIGINT)
         _, complaint = process.communicate(timeout=PATIENCE)
     finally:
         process.kill()
     assert process.returncode != 0
+    assert kernels
+    assert not any(kernel.is_running() for kernel in kernels)
     assert "Traceback" not in complaint
     assert snapshot(toy.root / "out") == before
 

@@ -13,6 +13,7 @@ import click
 from repro.cli._streams import spell_out_what_cannot_be_encoded
 from repro.common.errors import DataWarning, InputError
 from repro.common.options import on_command_line
+from repro.common.provenance import recording
 
 __all__: list[str] = []
 
@@ -29,6 +30,10 @@ class _Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         spell_out_what_cannot_be_encoded()
         return super().main(*args, **kwargs)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.with_resource(recording(["repro", *args]))
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings(), on_command_line():

@@ -1,13 +1,14 @@
 """A document's parameters as the commands take them: `-p`, a YAML file, and `--vary`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from repro.cli._shared import encoding_option
+from repro.common.digests import files_in
 from repro.common.errors import InputError
 
 __all__: list[str] = []
@@ -23,10 +24,15 @@ def parameter_options(command: F) -> F:
         "--file",
         type=click.Path(path_type=Path),
         metavar="FILE.yaml",
-        help="Lines of NAME: VALUE. A -p overrides them.",
+        help="Read parameters from this file, with one NAME: VALUE on each line. A -p overrides the file.",
     )(encoding_option(command))
     return click.option(
-        "-p", "--parameter", "settings", multiple=True, metavar="NAME=VALUE", help="See `repro list CHAPTER`."
+        "-p",
+        "--parameter",
+        "settings",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Set a parameter; write a list as 1,2,3. `repro list CHAPTER` describes them all.",
     )(command)
 
 
@@ -75,5 +81,17 @@ def _read_file(path: Path) -> dict[str, object]:
     return values
 
 
-def chosen_values(settings: tuple[str, ...], file: Path | None) -> dict[str, object]:
-    return {**(_read_file(file) if file else {}), **parse_settings(settings)}
+def chosen_values(
+    settings: tuple[str, ...], file: Path | None, paths: Iterable[str] = ()
+) -> dict[str, object]:
+    """The file's values, and over them those of `-p`.
+
+    `paths` are the parameters that name an input. One that is not found from the working directory is looked
+    for beside the file, so that a rerun's parameters.yaml works from anywhere.
+    """
+    values = _read_file(file) if file else {}
+    for name in paths:
+        path = values.get(name)
+        if file and isinstance(path, str) and not files_in(Path(path)) and files_in(file.parent / path):
+            values[name] = str(file.parent / path)
+    return values | parse_settings(settings)

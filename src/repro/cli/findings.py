@@ -11,13 +11,17 @@ from typing import TYPE_CHECKING
 import click
 
 from repro.cli._settings import alternatives, chosen_values, parameter_options, parse_settings
-from repro.common.errors import InputError
+from repro.common.errors import InputError, held_warnings
+from repro.common.phrases import counted
 
 if TYPE_CHECKING:
-    from repro.exhibits import Document, Outcome, Parameters
+    from repro.exhibits import Document, Finding, Outcome, Parameters
+
+    Tested = Mapping[str, Outcome]
 
 MOST_RUNS = 1000
 _MOST_WORKERS = 8
+_WIDTHS = (38, 36, 16)  # with the rules, the table is 100 characters wide
 
 
 def _grid(fixed: Mapping[str, object], varied: Mapping[str, str]) -> list[dict[str, object]]:
@@ -41,24 +45,52 @@ def _tested(name: str, runs: Sequence["Parameters"]) -> list[dict[str, "Outcome"
         return list(progress(workers.map(outcomes, itertools.repeat(name), runs), name, len(runs)))
 
 
-def _lines(
-    document: "Document", labels: Sequence[str], results: Sequence[Mapping[str, "Outcome"]]
+def _table(
+    document: "Document", runs: Sequence["Parameters"], labels: Sequence[str], results: Sequence["Tested"]
 ) -> Iterator[str]:
-    """Each finding with a line for each run; those that some run overturns come first."""
-    from repro.concordance.findings import read_findings
-    from repro.exhibits.findings import STATES, WHOSE
+    """A row for each conclusion, with its result in each run. Those whose verdict changed come first."""
+    from tabulate import tabulate
 
-    defaults, width = read_findings(document.folder), max(map(len, labels))
-    turned = {name for result in results for name in result if result[name].holds != defaults.get(name)}
-    yield f"{document.citation}: {len(turned)} of {len(document.findings)} findings differ from the defaults."
-    for finding in sorted(document.findings, key=lambda finding: finding.id not in turned):
-        yield "\n" + textwrap.fill(f"{finding.id} ({WHOSE[finding.whose]}). {finding.claim}", 100)
+    from repro.concordance.findings import read_findings
+    from repro.concordance.robustness import read_robustness
+    from repro.exhibits.findings import STATES, WHOSE, sentence
+
+    defaults, robustness = read_findings(document.folder), read_robustness(document.folder)
+    changed = {name for result in results for name in result if result[name].holds != defaults.get(name)}
+    is_rerun = any(run.changes() for run in runs)
+
+    def verdict(finding: "Finding", outcome: "Outcome") -> str:
+        words = sentence(STATES[outcome.holds])
+        if finding.fixed:
+            return f"{words} No parameter affects it."
+        if outcome.holds != defaults.get(finding.id):
+            return f"CHANGED: {STATES[outcome.holds]}. At the defaults: {STATES[defaults.get(finding.id)]}."
+        if is_rerun or outcome.holds is None or finding.id not in robustness:
+            return words
+        return f"{words} {robustness[finding.id].in_words()}"
+
+    rows = []
+    for finding in sorted(document.findings, key=lambda finding: finding.id not in changed):
+        conclusion = f"{finding.id} ({WHOSE[finding.whose]}): {finding.claim}"
         for label, result in zip(labels, results, strict=True):
             outcome = result[finding.id]
-            is_overturned = outcome.holds not in (None, defaults.get(finding.id))
-            state = f"{'OVERTURNED, ' * is_overturned}{STATES[outcome.holds]}."
-            yield "    " + f"{label:{width}}  {state} {finding.read(outcome)}".strip()
-        yield f"    Needed: {finding.rule}"
+            reading = sentence(finding.read(outcome))
+            is_labelled = label and not finding.fixed
+            rows.append(
+                [conclusion, f"{label}: {reading}" if is_labelled else reading, verdict(finding, outcome)]
+            )
+            conclusion = ""
+            if finding.fixed:
+                break
+    yield f"The conclusions of {document.citation}, and ours."
+    if is_rerun:
+        retested = counted(sum(not finding.fixed for finding in document.findings), "conclusion")
+        yield f"The verdict changes for {len(changed) or 'none'} of the {retested} that a rerun can affect."
+    wrapped = [
+        [textwrap.fill(text, width, break_on_hyphens=False) for text, width in zip(row, _WIDTHS, strict=True)]
+        for row in rows
+    ]
+    yield tabulate(wrapped, ["Conclusion", "Our result", "Verdict"], tablefmt="grid", disable_numparse=True)
 
 
 @click.command()
@@ -68,33 +100,48 @@ def _lines(
     "--vary",
     multiple=True,
     metavar="NAME=A,B,C",
-    help="Try each value; repeat it for a grid. Put a list in brackets: fbar_ages=[3,4],[5,6].",
+    help="Try each of these values. Give the option again for another parameter to make a grid. Put a value "
+    "that is itself a list in brackets, as in fbar_ages=[3,4],[5,6].",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
 def command(
     name: str, settings: tuple[str, ...], file: Path | None, vary: tuple[str, ...], as_json: bool
 ) -> None:
-    """Test a document's conclusions, without notebooks."""
+    """Test a document's conclusions with other parameters or data.
+
+    DOCUMENT is hudson, srval, egegik, herring or path. No notebook is run, so this is quicker than `repro
+    run`. The table gives each conclusion with our result and says whether the result supports it. The rule
+    behind each verdict is in the chapter and in the JSON.
+    """
     from repro import documents
 
     document, varied = documents.load(name), parse_settings(vary)
     if both := varied.keys() & parse_settings(settings):
         raise InputError(f"Parameter {both.pop()!r} is both set and varied. Give it once.")
-    grid = _grid(chosen_values(settings, file), varied)
-    runs = [document.parameters.checked(values) for values in grid]
-    results = _tested(name, runs)
+    grid = _grid(chosen_values(settings, file, document.parameters.FILES), varied)
+    with held_warnings(reissue=True) as warnings:
+        runs = [document.parameters.checked(values) for values in grid]
+        results = _tested(name, runs)
     if not as_json:
         labels = [" ".join(f"{key}={values[key]}" for key in varied) for values in grid]
-        click.echo("\n".join(_lines(document, labels, results)))
+        click.echo("\n".join(_table(document, runs, labels, results)))
         return
     records = [
         {
             "parameters": run.model_dump(mode="json"),
             "findings": [
-                {"id": each.id, "statement": each.statement, "whose": each.whose, **result[each.id]._asdict()}
+                {
+                    "id": each.id,
+                    "statement": each.statement,
+                    "whose": each.whose,
+                    **result[each.id]._asdict(),
+                    "result": each.read(result[each.id]),
+                    "rule": each.rule,
+                    "fixed": each.fixed,
+                }
                 for each in document.findings
             ],
         }
         for run, result in zip(runs, results, strict=True)
     ]
-    click.echo(json.dumps({"runs": records}, indent=2, allow_nan=False))
+    click.echo(json.dumps({"runs": records, "warnings": warnings}, indent=2, allow_nan=False))

@@ -5,36 +5,40 @@ from pathlib import Path
 import click
 
 from repro.cli._settings import chosen_values, parameter_options
+from repro.common.phrases import counted
 
 
 @click.command()
 @click.argument("chapter")
 @parameter_options
-@click.option("--page-only", is_flag=True, help="Leave out the chapter's appendices.")
+@click.option("--page-only", is_flag=True, help="Run the chapter's own page, without its appendices.")
 @click.option(
-    "--out", required=True, type=click.Path(path_type=Path), metavar="DIR", help="Folder to write to."
+    "--out",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="The folder to write the pages, notebooks and tables to.",
 )
 def command(chapter: str, settings: tuple[str, ...], file: Path | None, page_only: bool, out: Path) -> None:
-    """Rerun a document with new parameters.
+    """Rerun a document with other parameters or data.
 
-    Runs the chapter and its appendices, or one appendix by name. index.html tells which findings survive and
-    which exhibits moved. Each page is written as PAGE.html and PAGE.ipynb, with tables/*.csv. A list is
-    written 1,2,3.
+    CHAPTER is a document, which is rerun with all its appendices, or the name of one appendix; `repro list`
+    names them. Start reading at index.html, which says which conclusions still hold and which tables and
+    figures changed. The folder also holds all that is needed to repeat the run.
     """
-    from concurrent.futures import BrokenExecutor
-
-    from repro.notebooks.execution import CellError
+    from repro import documents, notebooks
+    from repro.notebooks.kernels import ExecutionError
     from repro.rerun.run import rerun
 
+    document = documents.load(notebooks.find(chapter).document)
+    values = chosen_values(settings, file, document.parameters.FILES)
     try:
-        changes, warnings = rerun(chapter, chosen_values(settings, file), out, page_only=page_only)
-    except CellError as error:
+        changes, warnings = rerun(chapter, values, out, page_only=page_only)
+    except ExecutionError as error:
         raise click.ClickException(f"{error}\nNothing was written.") from None
-    except BrokenExecutor:
-        message = "The process that ran a page died, perhaps for lack of memory. Try smaller settings."
-        raise click.ClickException(f"{message}\nNothing was written.") from None
     for warning in warnings:
         click.echo(warning, err=True)
-    turned = f"{len(changes.overturned)} of {len(changes.retests)}"
-    click.echo(f"Findings that differ from the defaults: {turned}. Start at {out / 'index.html'}", err=True)
+    retested = counted(sum(not retest.finding.fixed for retest in changes.retests), "conclusion")
+    verdicts = f"The verdict changed for {len(changes.overturned) or 'none'} of the {retested} tested again."
+    click.echo(f"{verdicts} Start reading at {out / 'index.html'}", err=True)
     click.echo(out / f"{chapter}.html")

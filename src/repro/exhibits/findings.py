@@ -127,6 +127,12 @@ class Robustness(NamedTuple):
     supported: int
     tried: int
 
+    def in_words(self) -> str:
+        if self.tried <= 1:
+            return "None of the settings tried affects it." if self.tried else ""
+        share = {self.tried: "all", 0: "none of the"}.get(self.supported, f"{self.supported} of the")
+        return f"It holds in {share} {self.tried} settings tried."
+
 
 class Agreement(NamedTuple):
     """How a document's printed results compare with ours, as the scoreboard counts them.

@@ -5,22 +5,24 @@ from pathlib import Path
 import click
 import nbformat
 
-from repro import documents
+from repro import documents, notebooks
 from repro.common.cache import shared_cache
+from repro.common.errors import InputError
 from repro.common.paths import BOOK
 from repro.concordance import verify
 from repro.concordance.baseline import write_baseline
 from repro.concordance.cell import tally_line
 from repro.concordance.findings import write_findings
 from repro.concordance.robustness import measure_robustness, write_robustness
+from repro.notebooks import Json, outputs_of
+from repro.notebooks.kernels import KERNELSPEC, ExecutionError, execute_all
+from repro.presentation.defaults import write_defaults
 from repro.presentation.markup import embedded_files
 from repro.presentation.render import render
 from repro.presentation.summary import glance
-from repro.rerun.run import execute
 
 __all__: list[str] = []
 
-_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 # What the book writes on the button of a folded cell, by the cell's tag.
 _PROMPTS = {
     tag: {"code_prompt_show": f"Show the {tag}", "code_prompt_hide": f"Hide the {tag}"}
@@ -28,17 +30,19 @@ _PROMPTS = {
 }
 
 
-def refresh_notebook(path: Path) -> None:
-    """Execute a notebook and store only its plain text, which is all that nbval compares."""
+def _exhibit_texts(executed: Json) -> dict[str, str]:
+    outputs = (output for output in outputs_of(executed["cells"]) if "exhibit" in output.get("metadata", ()))
+    return {output["metadata"]["exhibit"]["label"]: output["data"]["text/plain"] for output in outputs}
+
+
+def _store_outputs(path: Path, executed: Json) -> None:
+    """Store only the plain text of the outputs, which is all that nbval compares."""
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata = {
-        "kernelspec": _KERNEL,
+        "kernelspec": KERNELSPEC,
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},
     }
-    nbformat.write(notebook, path)
-    for number, (cell, run) in enumerate(
-        zip(notebook.cells, nbformat.from_dict(execute(path)).cells, strict=True)
-    ):
+    for number, (cell, run) in enumerate(zip(notebook.cells, executed["cells"], strict=True)):
         cell.id = f"cell-{number}"
         cell.metadata = {key: cell.metadata[key] for key in ("rests_on", "tags") if key in cell.metadata}
         for tag, prompts in _PROMPTS.items():
@@ -70,12 +74,23 @@ def main() -> None:
 @main.command()
 @click.argument("names", nargs=-1)
 def refresh(names: tuple[str, ...]) -> None:
-    """Store fresh outputs in the named notebooks, or in all."""
+    """Store fresh outputs in the named notebooks, or in all, and the defaults that reruns compare with."""
+    paths = [BOOK / f"{name}.ipynb" for name in names] or sorted(BOOK.glob("*.ipynb"))
+    if missing := [path.name for path in paths if not path.exists()]:
+        raise click.ClickException(f"The book has no notebook {missing[0]}.")
     with shared_cache():
-        for path in [BOOK / f"{name}.ipynb" for name in names] or sorted(BOOK.glob("*.ipynb")):
-            refresh_notebook(path)
+        try:
+            runs = execute_all(paths, folder=BOOK)
+        except (ExecutionError, InputError) as error:
+            traceback = "\n".join(getattr(error.__cause__, "traceback", ()))
+            raise click.ClickException(f"{error}\n{traceback}") from None
         if not names or "intro" in names:
             refresh_readme_picture()
+    for path, executed in zip(paths, runs, strict=True):
+        texts = _exhibit_texts(executed)
+        _store_outputs(path, executed)
+        if path.stem in notebooks.names():
+            write_defaults(documents.load(notebooks.find(path.stem).document).folder, path.stem, texts)
 
 
 @main.command()

@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,9 +17,9 @@ __all__: list[str] = []
 Json = dict[str, Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Notebook:
-    """`defaults` are the assignments of its parameters cell, and `cells` hold its stored outputs."""
+    """One page as it is saved. `defaults` are the assignments of its parameters cell."""
 
     name: str
     path: Path
@@ -41,35 +42,56 @@ def read_notebook(path: Path) -> Json:
     try:
         notebook: Json = json.loads(path.read_text(encoding="utf-8"))
         cells = notebook["cells"]
-    except (ValueError, KeyError):
-        raise InputError(f"{path} is not a notebook. Restore it.") from None
-    for cell in cells:
-        cell["source"] = "".join(cell["source"])
+        for cell in cells:
+            cell["source"] = "".join(cell["source"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is not a Jupyter notebook. Restore it from the repository.") from None
     for output in outputs_of(cells):
         if "text/plain" in output.get("data", ()):
             output["data"]["text/plain"] = "".join(output["data"]["text/plain"])
     return notebook
 
 
+def _opens_as_a_page(path: Path) -> bool:
+    """A reader's own notebook may be named like an appendix, and so may Jupyter's copy of one."""
+    return bool(re.search(rf"""page=\\?["']{re.escape(path.stem)}\\?["']""".encode(), path.read_bytes()))
+
+
 def pages_of(document: str) -> list[str]:
     """The chapter, then its appendices."""
-    return [document, *sorted(path.stem for path in BOOK.glob(f"{document}-*.ipynb"))]
+    candidates = BOOK.glob(f"{document}-*.ipynb")
+    return [document, *sorted(path.stem for path in candidates if _opens_as_a_page(path))]
 
 
 def names() -> list[str]:
     return [page for document in documents.NAMES for page in pages_of(document)]
 
 
+def _assignments(path: Path, source: str) -> Iterator[tuple[str, object]]:
+    """Each name with its value, or with the text of its expression if that is not a plain value."""
+    try:
+        lines = ast.parse(source).body
+    except SyntaxError as error:
+        raise InputError(
+            f"Line {error.lineno} of the parameters cell of {path} is not plain Python. Write NAME = VALUE."
+        ) from None
+    for line in lines:
+        if isinstance(line, ast.Assign):
+            try:
+                value = ast.literal_eval(line.value)
+            except (ValueError, TypeError):
+                value = ast.unparse(line.value)
+            yield ast.unparse(line.targets[0]), value
+
+
 def find(name: str) -> Notebook:
-    if name not in names():
+    if name not in documents.NAMES and name not in names():
         raise unknown_name("chapter", name, names())
     path = BOOK / f"{name}.ipynb"
     cells = read_notebook(path)["cells"]
-    title = cells[0]["source"].partition("\n")[0].lstrip("# ")
-    source = next((cell["source"] for cell in cells if "parameters" in cell["metadata"].get("tags", ())), "")
-    defaults = {
-        ast.unparse(line.targets[0]): ast.literal_eval(line.value)
-        for line in ast.parse(source).body
-        if isinstance(line, ast.Assign)
-    }
-    return Notebook(name, path, title, defaults, cells)
+    headings = (cell["source"] for cell in cells if cell["cell_type"] == "markdown")
+    title = next(headings, name).partition("\n")[0].lstrip("# ")
+    sources = [cell["source"] for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
+    if not sources:
+        raise InputError(f'{path} has no cell with the tag "parameters". Put the tag back on that cell.')
+    return Notebook(name, path, title, dict(_assignments(path, sources[0])), cells)

@@ -78,10 +78,15 @@ class Chapter:
     def _show(self, exhibit: Exhibit) -> None:
         name = self.document.name
         if self.is_rerun:
-            rendered, has_moved = render_rerun(exhibit, name)
+            rendered, has_moved = render_rerun(exhibit, self.document)
         else:
             rendered, has_moved = render(exhibit, name, self.document), False
-        note = {"label": exhibit.label, "anchor": anchor_of(name, exhibit.label), "changed": has_moved}
+        note = {
+            "label": exhibit.label,
+            "title": exhibit.title or exhibit.label,
+            "anchor": anchor_of(name, exhibit.label),
+            "changed": has_moved,
+        }
         _display(rendered, {"exhibit": note})
 
     def finding(self, name: str) -> Outcome:

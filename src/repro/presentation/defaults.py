@@ -1,12 +1,14 @@
 """An exhibit beside what the book shows at the defaults.
 
-Those values are the notebooks' stored outputs, which the tests keep true, so a rerun computes nothing twice.
+Those values are kept in `defaults/` of the document's data folder, a file for each page. `make refresh`
+writes them and the tests hold them current, so a rerun need not compute every exhibit twice.
 """
 
 import functools
+import json
 from collections.abc import Mapping
+from pathlib import Path
 
-from repro import notebooks
 from repro.concordance.cell import Value
 from repro.presentation.text import format_of, formatted
 
@@ -14,17 +16,23 @@ Place = tuple[str, str]
 SEPARATOR = " | "
 
 
+def defaults_file(folder: Path, page: str) -> Path:
+    return folder / "defaults" / f"{page}.json"
+
+
+def write_defaults(folder: Path, page: str, texts: Mapping[str, str]) -> None:
+    """Keep the plain text of each of a page's exhibits, by its label and without its caption."""
+    path = defaults_file(folder, page)
+    path.parent.mkdir(exist_ok=True)
+    lines = {label: text.splitlines()[1:] for label, text in texts.items()}
+    path.write_text(json.dumps(lines, indent=0, ensure_ascii=False) + "\n", encoding="utf-8", newline="")
+
+
 @functools.cache
-def _stored(document: str) -> list[str]:
-    pages = map(notebooks.find, notebooks.pages_of(document))
-    outputs = (output for page in pages for output in notebooks.outputs_of(page.cells))
-    return [output["data"]["text/plain"] for output in outputs if "data" in output]
-
-
-def default_lines(document: str, label: str) -> list[str] | None:
-    """The exhibit's plain text below its caption; None if the defaults have no such exhibit."""
-    text = next((text for text in _stored(document) if text.startswith(f"{label}. ")), None)
-    return None if text is None else text.splitlines()[1:]
+def read_defaults(folder: Path) -> dict[str, list[str]]:
+    """The lines of each exhibit of the document with this data folder, by the exhibit's label."""
+    pages = sorted((folder / "defaults").glob("*.json"))
+    return {label: lines for page in pages for label, lines in json.loads(page.read_bytes()).items()}
 
 
 def default_cells(lines: list[str]) -> dict[Place, str]:

@@ -28,12 +28,7 @@ def summary_of(document: Document, parameters: Parameters) -> str:
 def robustness_in_words(finding: Finding, counts: Robustness | None) -> str:
     if finding.fixed:
         return "No parameter affects it."
-    if counts is None or counts.tried == 0:
-        return ""
-    if counts.tried == 1:
-        return "None of the settings tried affects it."
-    share = {counts.tried: "all", 0: "none of the"}.get(counts.supported, f"{counts.supported} of the")
-    return f"Supported in {share} {counts.tried} settings tried."
+    return counts.in_words() if counts else ""
 
 
 def _evidence(label: str) -> str:

@@ -5,7 +5,7 @@ from repro.concordance.cell import entries
 from repro.concordance.judge import judge_of
 from repro.exhibits import Document, Exhibit, Figure
 from repro.exhibits.exhibit import slug
-from repro.presentation.defaults import default_cells, default_lines, moved_cells
+from repro.presentation.defaults import default_cells, moved_cells, read_defaults
 from repro.presentation.markup import Rendered
 from repro.presentation.tables import render_table, shown_values
 
@@ -28,15 +28,15 @@ def render(exhibit: Exhibit, prefix: str = "", document: Document | None = None)
     return render_table(exhibit, anchor, texts, cells, document)
 
 
-def render_rerun(exhibit: Exhibit, document: str) -> tuple[Rendered, bool]:
+def render_rerun(exhibit: Exhibit, document: Document) -> tuple[Rendered, bool]:
     """The exhibit without verdicts, and whether it differs from the book's."""
-    lines = default_lines(document, exhibit.label)
+    lines = read_defaults(document.folder).get(exhibit.label)
     if isinstance(exhibit, Figure):
-        rendered = render(exhibit, document)
+        rendered = render(exhibit, document.name)
         return rendered, rendered.plain.splitlines()[1:] != lines
-    printed = Printed(document)
+    printed = Printed(document.folder)
     texts = printed.cells(exhibit.label) if exhibit.label in printed else {}
     moved = None
     if lines is not None:
         moved = moved_cells(default_cells(lines), entries(exhibit.values), shown_values(exhibit, texts))
-    return render_table(exhibit, anchor_of(document, exhibit.label), texts, moved=moved), moved != {}
+    return render_table(exhibit, anchor_of(document.name, exhibit.label), texts, moved=moved), moved != {}

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from pathlib import Path
 
+from repro.common.provenance import Provenance
 from repro.exhibits import Exhibit, Table
 from repro.output import write_results
 from repro.presentation.page import markdown_html, standalone_page
+from repro.presentation.provenance import provenance_html
 from repro.presentation.render import anchor_of, render
 from repro.presentation.text import frame_csv
 from repro.presentation.workbook import workbook
@@ -18,6 +20,8 @@ def write_report(
     title: str,
     blocks: Iterable[str | Exhibit],
     extra_files: Mapping[str, str] | None = None,
+    *,
+    provenance: Provenance,
 ) -> None:
     """Write `name`.html, `name`.xlsx and tables/`name`-<label>.csv, all or nothing.
 
@@ -34,5 +38,5 @@ def write_report(
                 raise ValueError(f"two tables of the report would both be written to {path}")
             files[path] = frame_csv(block.values)
     files[f"{name}.xlsx"] = workbook(files | extras)
-    files[f"{name}.html"] = standalone_page(title, body)
+    files[f"{name}.html"] = standalone_page(title, [*body, provenance_html(provenance)])
     write_results(folder, {name: files, f"{name}-deck": extras} if extras else {name: files})

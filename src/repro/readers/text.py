@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from repro.common.errors import InputError, warn
+from repro.common.provenance import note_file
 
 __all__ = ["text_encoding"]
 
@@ -76,6 +77,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(
             f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB. Keep only the data to be analysed."
         )
+    note_file(path, data)
     return data
 
 

@@ -1,20 +1,18 @@
-"""Executed notebooks as pages that link to each other, with an overview of what changed."""
+"""Executed notebooks as pages that link to each other."""
 
-import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 
-from repro.common.phrases import counted
-from repro.notebooks import Json, Notebook, outputs_of
-from repro.presentation.changes import Changes, changed_parameters, changed_verdicts
-from repro.presentation.findings import retests_table
+from repro.notebooks import Json, Notebook
+from repro.presentation.changes import Changes
 from repro.presentation.markup import folded, linked_to_figure_files
 from repro.presentation.page import anchors_in, markdown_html, standalone_page
 from repro.presentation.text import prose
+from repro.rerun.index import INDEX
 
-FORMAT = 1
-INDEX = "index"
+__all__: list[str] = []
+
 _HEADINGS = re.compile(r"\A(?:#+ .*\n*)*")
 
 
@@ -63,40 +61,29 @@ def _output_html(output: Json) -> str:
     return f"<pre>{escape(data.get('text/plain', output.get('text', '')))}</pre>"
 
 
-def _blocks(notebook: Json, changes: Changes) -> Iterator[str]:
-    for cell in notebook["cells"]:
-        reason, tags = (
-            changes.unsettles(cell["metadata"].get("rests_on", ())),
-            set(cell["metadata"].get("tags", ())),
-        )
-        if cell["cell_type"] == "markdown":
-            headings, body = map(_html, _split(cell["source"]))
-            yield headings + (folded(reason, body) if reason else body)
-        elif "parameters" in tags:
-            defaults = f"<pre>{escape(cell['source'])}</pre>"
-            yield f"<details><summary>The default parameters</summary>{defaults}</details>"
-        elif not tags & {"remove-input", "injected-parameters"} and "open_chapter(" not in cell["source"]:
-            yield f'<pre class="code">{escape(cell["source"])}</pre>'
-        for output in cell.get("outputs", ()):
-            yield (
-                folded(reason, _output_html(output)) if reason and _is_prose(output) else _output_html(output)
-            )
+def _code_html(cell: Json) -> str:
+    tags, source = set(cell["metadata"].get("tags", ())), escape(cell["source"])
+    if "injected-parameters" in tags:
+        return f"<details><summary>The parameters of this run</summary><pre>{source}</pre></details>"
+    if tags & {"parameters", "remove-input"} or "open_chapter(" in cell["source"]:
+        return ""
+    return f'<pre class="code">{source}</pre>'
 
 
-def _exhibits(notebook: Json) -> list[Json]:
-    """What `Chapter.show` noted of each exhibit: its label, its anchor and whether it changed."""
-    notes = (output.get("metadata", {}).get("exhibit") for output in outputs_of(notebook["cells"]))
-    return [note for note in notes if note]
-
-
-def _moved(pages: Sequence[Notebook], executed: Mapping[str, Json]) -> Iterator[str]:
-    yield "## Exhibits that moved"
-    yield "Under a table, *Show the default values* sets the book's value beside each one that differs."
-    for page in pages:
-        exhibits = _exhibits(executed[page.name])
-        links = [f"[{prose(each['label'])}](#{each['anchor']})" for each in exhibits if each["changed"]]
-        tally = f"{len(links)} of {counted(len(exhibits), 'exhibit')}"
-        yield f"**[{prose(page.title)}]({page.name}.ipynb)** ({tally}). {' · '.join(links)}"
+def _cell_html(cell: Json, changes: Changes) -> str:
+    reason = changes.unsettles(cell["metadata"].get("rests_on", ()))
+    if cell["cell_type"] == "markdown":
+        headings, body = map(_html, _split(cell["source"]))
+        return headings + (folded(reason, body) if reason else body)
+    if cell["cell_type"] != "code":
+        return ""
+    parts = [_code_html(cell)]
+    for output in cell["outputs"]:
+        html = _output_html(output)
+        parts.append(folded(reason, html) if reason and _is_prose(output) else html)
+    if "solution" in cell["metadata"].get("tags", ()):
+        return f"<details><summary>Show the solution</summary>{''.join(parts)}</details>"
+    return "\n".join(parts)
 
 
 def _menu(pages: Sequence[Notebook], here: str) -> str:
@@ -109,40 +96,16 @@ def _menu(pages: Sequence[Notebook], here: str) -> str:
 
 
 def html_pages(
-    pages: Sequence[Notebook], executed: Mapping[str, Json], changes: Changes, idle: Sequence[str]
+    executed: Mapping[Notebook, Json], changes: Changes, overview: str = "", footer: str = ""
 ) -> dict[str, str]:
-    """The overview and a page for each notebook, by name."""
-    title = f"Rerun of {pages[0].title}"
-    overview = [
-        f"# {prose(title)}",
-        changed_parameters(changes, idle, "the page that was run"),
-        changed_verdicts(changes),
-        retests_table(changes),
-    ]
-    bodies = {INDEX: _html("\n\n".join([*overview, *_moved(pages, executed)]))}
-    bodies |= {name: "\n".join(_blocks(notebook, changes)) for name, notebook in executed.items()}
-    titles = {INDEX: title} | {page.name: page.title for page in pages}
+    """The index and a page for each notebook, by name. `overview` is Markdown, and `footer` is HTML."""
+    pages = list(executed)
+    titles = {INDEX: f"Rerun of “{pages[0].title}”"} | {page.name: page.title for page in pages}
+    bodies = {INDEX: _html(f"# {prose(titles[INDEX])}\n\n{overview}")}
+    for page, notebook in executed.items():
+        bodies[page.name] = "\n".join(_cell_html(cell, changes) for cell in notebook["cells"])
     anchors = {name: anchors_in(body) for name, body in bodies.items()}
     return {
-        name: standalone_page(titles[name], [_menu(pages, name), body], anchors)
+        name: standalone_page(titles[name], [_menu(pages, name), body, footer], anchors)
         for name, body in bodies.items()
     }
-
-
-def changes_json(executed: Mapping[str, Json], changes: Changes) -> str:
-    findings = [
-        {
-            "id": retest.finding.id,
-            "statement": retest.finding.statement,
-            "default": retest.default._asdict(),
-            "rerun": retest.rerun._asdict(),
-        }
-        for retest in changes.retests
-    ]
-    exhibits = [
-        {"label": each["label"], "changed": each["changed"]}
-        for notebook in executed.values()
-        for each in _exhibits(notebook)
-    ]
-    record = {"format": FORMAT, "parameters": changes.parameters, "findings": findings, "exhibits": exhibits}
-    return json.dumps(record, indent=2, allow_nan=False) + "\n"

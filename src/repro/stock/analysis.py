@@ -1,18 +1,21 @@
 """What every analysis of a user's data can do: print, turn into JSON, show its exhibits, write a report."""
 
+import functools
+import inspect
 import os
 import textwrap
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, ParamSpec, TypeVar
 
 import pandas as pd
 
 from repro.common.errors import InputError, unknown_name
+from repro.common.provenance import Provenance, recording, typed_command, without_folders
 from repro.exhibits import Exhibit
 
 __all__ = ["Analysis"]
@@ -30,6 +33,8 @@ class Analysis(ABC):
 
     source: str
     warnings: tuple[str, ...]
+    # The command or call that made it, and the digest of each file that was read. `recorded` fills it in.
+    _origin: dict[str, Any] = field(default_factory=dict, init=False)
 
     _command: ClassVar[str]
     _title: ClassVar[str]
@@ -67,18 +72,52 @@ class Analysis(ABC):
         from repro.presentation.report import write_report
         from repro.presentation.text import literal
 
-        blocks: list[str | Exhibit] = [f"Data: {literal(self.source)}", *map(literal, self._findings())]
+        blocks: list[str | Exhibit] = [
+            f"Data: {literal(without_folders(self.source))}",
+            *map(literal, self._findings()),
+        ]
         if self.warnings:
             blocks += ["## Warnings", "\n".join(f"- {literal(warning)}" for warning in self.warnings)]
         blocks += ["## Results", *self._exhibits()]
         with warnings.catch_warnings():
             # A name in a script that the plots' font lacks shows as boxes there, and whole in the tables.
             warnings.filterwarnings("ignore", "Glyph .* missing from font")
-            write_report(Path(folder), self._command, self._title, blocks)
+            write_report(Path(folder), self._command, self._title, blocks, provenance=self._provenance())
+
+    def _provenance(self) -> Provenance:
+        return Provenance.now(self._origin.get("command", ""), self._origin.get("files", {}))
 
     def __repr__(self) -> str:
         answer, *rest = (textwrap.fill(text, _WIDTH, break_on_hyphens=False) for text in self._findings())
         return "\n\n".join([answer, self._short_table(), *rest])
+
+
+P = ParamSpec("P")
+A = TypeVar("A", bound=Analysis)
+
+
+def _as_argument(value: object) -> str:
+    if isinstance(value, str | os.PathLike):
+        return repr(without_folders(str(value)))
+    if isinstance(value, bool | int | float | list | tuple | dict | range | None):
+        return repr(value)
+    return f"<{type(value).__name__}>"
+
+
+def recorded(analyse: Callable[P, A]) -> Callable[P, A]:
+    """Let an analysis remember how it was made, for its report."""
+
+    @functools.wraps(analyse)
+    def with_record(*args: P.args, **kwargs: P.kwargs) -> A:
+        with recording() as files:
+            result = analyse(*args, **kwargs)
+        given = inspect.signature(analyse).bind(*args, **kwargs).arguments
+        arguments = ", ".join(f"{name}={_as_argument(value)}" for name, value in given.items())
+        command = typed_command() or f"repro.stock.{analyse.__name__}({arguments})"
+        result._origin.update(command=command, files=dict(files))
+        return result
+
+    return with_record
 
 
 @contextmanager

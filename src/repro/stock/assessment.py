@@ -12,7 +12,7 @@ from repro.common.phrases import counted, listed, quoted
 from repro.exhibits import Exhibit
 from repro.readers.assessment import Assessment, assessment_name, read_stock
 from repro.readers.surveys import SurveyOptions
-from repro.stock.analysis import Analysis, amount, errors_naming, plain_table
+from repro.stock.analysis import Analysis, amount, errors_naming, plain_table, recorded
 from repro.stock.labels import INPUTS, QUANTITIES
 from repro.stock.vpa_checks import checked
 from repro.vpa import (
@@ -192,6 +192,7 @@ class VpaAnalysis(Analysis):
         yield from report.fitted_tables(retro, self.summary, self.confidence)
 
 
+@recorded
 def vpa(
     source: Assessment,
     *,

@@ -17,7 +17,7 @@ from repro.forecast.totals import FROM_ERRORS
 from repro.readers.brood import read_broods_and_year
 from repro.readers.recruits import pointer_to_recruits
 from repro.readers.source import Source, source_name
-from repro.stock.analysis import Analysis, amount, errors_naming, plain_table
+from repro.stock.analysis import Analysis, amount, errors_naming, plain_table, recorded
 from repro.stock.labels import blend
 
 __all__ = ["ForecastAnalysis", "forecast"]
@@ -170,6 +170,7 @@ def _year_to_forecast(name: str, table: BroodTable, stated: int | None) -> int:
     return year
 
 
+@recorded
 def forecast(
     source: Source,
     *,

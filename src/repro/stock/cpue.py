@@ -25,7 +25,7 @@ from repro.ricker import (
     striped_bass,
 )
 from repro.ricker.indices import LAG_METHODS
-from repro.stock.analysis import Analysis, errors_naming, plain_table
+from repro.stock.analysis import Analysis, errors_naming, plain_table, recorded
 
 __all__ = ["RickerAnalysis", "ricker"]
 
@@ -149,6 +149,7 @@ class RickerAnalysis(Analysis):
         return exhibits(self.series, self.methods, self.fits, self.plausibility, LEVEL)
 
 
+@recorded
 def ricker(
     source: Source,
     *,

@@ -11,11 +11,12 @@ import pandas as pd
 
 from repro.common.errors import held_warnings
 from repro.common.phrases import counted
+from repro.common.provenance import without_folders
 from repro.documents.srval import report
 from repro.exhibits import Exhibit
 from repro.readers.deck import read_deck
 from repro.srval import DeckRun, run_deck, summaries
-from repro.stock.analysis import Analysis, plain_table
+from repro.stock.analysis import Analysis, plain_table, recorded
 
 __all__: list[str] = []
 
@@ -87,10 +88,18 @@ class DeckAnalysis(Analysis):
         from repro.presentation.report import write_report
         from repro.presentation.text import literal
 
-        blocks: list[str | Exhibit] = [f"Deck: {literal(self.source)}", *map(literal, self._findings())]
+        blocks: list[str | Exhibit] = [
+            f"Deck: {literal(without_folders(self.source))}",
+            *map(literal, self._findings()),
+        ]
         blocks += [f"Warning: {literal(warning)}" for warning in self.warnings]
         write_report(
-            Path(folder), self._command, self._title, [*blocks, *self._exhibits()], self._extra_files()
+            Path(folder),
+            self._command,
+            self._title,
+            [*blocks, *self._exhibits()],
+            self._extra_files(),
+            provenance=self._provenance(),
         )
 
     def wanted_files(self) -> list[str]:
@@ -106,6 +115,7 @@ def _cards(records: list[str]) -> str:
     return "".join(f"{record}\n" for record in records)
 
 
+@recorded
 def srval(path: str | os.PathLike[str]) -> DeckAnalysis:
     with held_warnings(reissue=True) as texts:
         run = run_deck(read_deck(path))

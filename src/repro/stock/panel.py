@@ -13,7 +13,7 @@ from repro.multistock import Comparison, Panel, compare
 from repro.multistock.curves import best_ricker, stock_curves
 from repro.readers import read_panel
 from repro.readers.source import Source, source_name
-from repro.stock.analysis import Analysis, errors_naming
+from repro.stock.analysis import Analysis, errors_naming, recorded
 
 __all__ = ["MultistockAnalysis", "multistock"]
 
@@ -150,6 +150,7 @@ class MultistockAnalysis(Analysis):
         return exhibits(self.panel, self.comparison)
 
 
+@recorded
 def multistock(
     source: Source,
     *,

@@ -16,7 +16,7 @@ from repro.readers.recruits import read_recruits
 from repro.readers.salmon_ages import OLDEST_AGE
 from repro.readers.source import Source, source_name
 from repro.readers.table import checked_span
-from repro.stock.analysis import Analysis, amount, errors_naming, plain_table
+from repro.stock.analysis import Analysis, amount, errors_naming, plain_table, recorded
 
 __all__ = ["RecruitsAnalysis", "recruits"]
 
@@ -169,6 +169,7 @@ def _doubts(curve: Recruitment) -> list[str]:
     return [doubt for doubt, applies in doubts.items() if applies]
 
 
+@recorded
 def recruits(
     source: Source,
     *,
