@@ -5,8 +5,8 @@ only_build_toc_files: true
 exclude_patterns: [".*", "_build", "**/.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force  # never "cache": it keeps old numbers after a change to src/ or data/
-  timeout: 900
+  execute_notebooks: cache  # book/_ext/execution_cache.py starts a new one when the library or the data change
+  timeout: 900  # seconds for each cell
   stderr_output: error
 
 latex:
@@ -21,7 +21,7 @@ sphinx:
   local_extensions:
     strict_build: book/_ext
     exhibit_links: book/_ext
-    parallel_pages: book/_ext
+    execution_cache: book/_ext
     generated_text: book/_ext
     source_pages: book/_ext
     page_buttons: book/_ext
@@ -30,12 +30,11 @@ sphinx:
     numfig: false  # exhibits keep their documents' numbers
     myst_heading_anchors: 3
     myst_ref_domains: [std, py]  # or each link is first parsed as C and C++
-    # A cell error is a warning with its traceback, and so fatal. Raised in a worker, it would lose its cause.
     nb_execution_show_tb: true
     nb_kernel_rgx_aliases: {".*": python3}  # a notebook may have been saved under any kernel's name
     nb_render_markdown_format: myst
-    nb_code_prompt_show: Show the parameters  # the only cells that are folded
-    nb_code_prompt_hide: Hide the parameters
+    nb_code_prompt_show: Show this cell  # a cell of parameters or a solution has its own, in its metadata
+    nb_code_prompt_hide: Hide this cell
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/favicon.svg

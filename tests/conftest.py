@@ -2,12 +2,10 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import nbformat
 import pytest
-import warm_start
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 ROOT = Path(__file__).parents[1]
@@ -35,6 +33,7 @@ class Copy:
         self.root = root
         self.environment = os.environ | {"PYTHONPATH": str(root / "src"), "PYTHONIOENCODING": "utf-8"}
         self.environment.pop("REPRO_CACHE", None)
+        self.environment.pop("PYTEST_CURRENT_TEST", None)  # ipykernel behaves differently when it is set
         shutil.copytree(ROOT / "src", root / "src")
 
     def write(self, name, text):
@@ -50,8 +49,9 @@ class Copy:
         # Python trusts bytecode of the same size and second.
         shutil.rmtree((self.root / name).parent / "__pycache__", ignore_errors=True)
 
-    def write_notebook(self, name, cells):
-        self.write(f"book/{name}.ipynb", nbformat.writes(new_notebook(cells=cells, metadata=KERNEL)))
+    def write_notebook(self, name, cells, **metadata):
+        notebook = new_notebook(cells=cells, metadata=KERNEL | metadata)
+        self.write(f"book/{name}.ipynb", nbformat.writes(notebook))
 
     def start(self, program, *arguments):
         return subprocess.Popen(
@@ -64,28 +64,6 @@ class Copy:
         )
 
     def run(self, program, *arguments):
-        # A test of `python -c` may be about what gets imported, and pytest has forks of its own.
-        is_cold = not warm_start.IS_AVAILABLE or program == "pytest" or "-c" in arguments
-        return (self._run_cold if is_cold else self._run_warm)(program, *arguments)
-
-    def _run_warm(self, program, *arguments):
-        with tempfile.TemporaryDirectory() as folder:
-            stdout, stderr = Path(folder, "stdout"), Path(folder, "stderr")
-            process = warm_start.Process(
-                [Path(sys.executable).with_name(program), *arguments],
-                cwd=self.root,
-                env=self.environment,
-                stdout_file=stdout,
-                stderr_file=stderr,
-            )
-            try:
-                status = process.wait(LONGEST_WAIT)
-            finally:
-                process.kill()
-            texts = (path.read_text(encoding="utf-8") for path in (stdout, stderr))
-            return subprocess.CompletedProcess(process.args, status, *texts)
-
-    def _run_cold(self, program, *arguments):
         process = self.start(program, *arguments)
         try:
             stdout, stderr = process.communicate(timeout=LONGEST_WAIT)
@@ -96,6 +74,16 @@ class Copy:
 
 @pytest.fixture
 def toy(tmp_path):
+    return toy_project(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def shared_toy(tmp_path_factory):
+    """For tests that look at different parts of one build."""
+    return toy_project(tmp_path_factory.mktemp("toy"))
+
+
+def toy_project(tmp_path):
     """The real library, configuration and extensions, around one toy document."""
     copy = Copy(tmp_path)
     shutil.copy(ROOT / "tests/support/toy_document.py", tmp_path / "src/repro/documents/toy.py")

@@ -1,5 +1,6 @@
 """Make each exhibit a link target and a search result, and its picture or CSV a file."""
 
+import filecmp
 import re
 import shutil
 from html import unescape
@@ -9,6 +10,8 @@ from typing import Any
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
 from sphinx.transforms import SphinxTransform
 from sphinx.util.osutil import relative_uri
 
@@ -17,6 +20,11 @@ from repro.presentation.markup import CONTROL_OPENING, OPENING, STYLESHEET, embe
 _FOLDER = "_exhibits"
 _PICTURE = re.compile(r'<img src="([^"]+)"[^>]*>')
 _INLINE_STYLE = re.compile(r"\A<style>.*?</style>", re.DOTALL)
+
+
+def _kept_files(env: BuildEnvironment, page: str) -> Path:
+    """A page's files stay with its doctree, because a later build may write the page without reading it."""
+    return Path(env.doctreedir) / f"{page}.exhibits"
 
 
 class LinkExhibits(SphinxTransform):
@@ -44,7 +52,9 @@ class LinkExhibits(SphinxTransform):
 
     def _with_files(self, html: str) -> str:
         for name, uri, content in embedded_files(html):
-            (Path(self.app.outdir) / _FOLDER / name).write_bytes(content)
+            kept = _kept_files(self.env, self.env.docname)
+            kept.mkdir(parents=True, exist_ok=True)
+            (kept / name).write_bytes(content)
             html = html.replace(uri, relative_uri(self.env.docname, f"{_FOLDER}/{name}"), 1)
         return _PICTURE.sub(r'<a href="\1" title="Open at full size">\g<0></a>', html)
 
@@ -58,16 +68,31 @@ class LinkExhibits(SphinxTransform):
         node.parent.insert(node.parent.index(node), entry)
 
 
-def _prepare_folder(app: Sphinx) -> None:
+def _forget_files(_: Sphinx, env: BuildEnvironment, page: str) -> None:
+    shutil.rmtree(_kept_files(env, page), ignore_errors=True)
+
+
+def _publish_files(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
     folder = Path(app.outdir) / _FOLDER
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    static = Path(app.outdir) / "_static"
-    static.mkdir(exist_ok=True)
-    shutil.copyfile(STYLESHEET, static / STYLESHEET.name)
+    folder.mkdir(exist_ok=True)
+    files = {file.name: file for page in app.env.found_docs for file in _kept_files(app.env, page).glob("*")}
+    for old in folder.iterdir():
+        if old.name not in files or not filecmp.cmp(old, files[old.name]):
+            old.unlink()
+    for name, file in files.items():
+        if not (folder / name).exists():
+            shutil.copy2(file, folder / name)
+
+
+def _add_stylesheet(_: Sphinx, config: Config) -> None:
+    config.html_static_path.append(str(STYLESHEET))
 
 
 def setup(app: Sphinx) -> None:
     app.add_transform(LinkExhibits)
     app.add_css_file(STYLESHEET.name)
-    app.connect("builder-inited", _prepare_folder)
+    app.connect("config-inited", _add_stylesheet)
+    app.connect("env-purge-doc", _forget_files)
+    app.connect("build-finished", _publish_files)

@@ -2,10 +2,12 @@
 
 import os
 import re
-import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import nbformat
+from jupyter_cache import get_cache
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
@@ -35,17 +37,35 @@ def _set_repository(_: Sphinx, config: Config) -> None:
     config.html_theme_options.update(repository_options(url, branch))
 
 
-def _offer_executed_notebooks(app: Sphinx, error: Exception | None) -> None:
+class _Downloads:
     """Sphinx offers the notebooks as stored, which hold only digests of their tables and pictures."""
-    if error:
-        return
-    executed = Path(app.env.mystnb_config.output_folder)  # type: ignore[attr-defined]
-    offered = Path(app.outdir) / "_sources"
-    for page in app.env.found_docs:
-        if (offered / f"{page}.ipynb").exists():
-            shutil.copyfile(executed / f"{page}.ipynb", offered / f"{page}.ipynb")
+
+    def __init__(self) -> None:
+        self.written: set[str] = set()
+
+    def note(self, _: Sphinx, page: str, *__: object) -> None:
+        self.written.add(page)
+
+    def offer_as_executed(self, app: Sphinx, error: Exception | None) -> None:
+        for page in () if error else self.written:
+            offered = Path(app.outdir) / "_sources" / f"{page}.ipynb"
+            if offered.exists():
+                nbformat.write(_executed(app.env, page), offered)
+
+
+def _executed(env: Any, page: str) -> nbformat.NotebookNode:
+    notebook = nbformat.read(Path(env.mystnb_config.output_folder) / f"{page}.ipynb", as_version=4)
+    # MyST-NB leaves out of that copy the outputs that it took from the cache.
+    if env.nb_metadata[page].get("exec_data", {}).get("method") == "cache":
+        with suppress(KeyError):
+            _, notebook = get_cache(env.mystnb_config.execution_cache_path).merge_match_into_notebook(
+                notebook
+            )
+    return notebook
 
 
 def setup(app: Sphinx) -> None:
+    downloads = _Downloads()
     app.connect("config-inited", _set_repository, priority=100)
-    app.connect("build-finished", _offer_executed_notebooks)
+    app.connect("html-page-context", downloads.note)
+    app.connect("build-finished", downloads.offer_as_executed)

@@ -21,7 +21,6 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from repro.common.paths import PACKAGE
-from repro.common.workers import pool
 
 _FOLDER = "_code"
 _MADE_BY = re.compile(r'<code class="made-by">([^<]+)</code>')
@@ -29,7 +28,7 @@ _DISPATCHERS = ("repro.exhibits.", "repro.presentation.chapter.")
 
 Place = tuple[str, str]  # a module, and a name defined in it
 logger = logging.getLogger(__name__)
-_linked: set[str] = set()  # every build reads every page, in this process
+_linked: set[str] = set()  # by the pages that this build writes
 
 
 def _bound_in(function: ast.FunctionDef) -> Iterator[str]:
@@ -111,7 +110,6 @@ def link_to_source(page: str, dotted: str) -> str:
     if place is None or dotted.startswith(_DISPATCHERS):
         logger.warning(f"no source of its own for {dotted}; an exhibit names one in made_by", location=page)
         return ""
-    _linked.add(place[0])
     return f"{'../' * page.count('/')}{_FOLDER}/{_address(place)}"
 
 
@@ -173,8 +171,6 @@ def _link_exhibits(app: Sphinx, doctree: nodes.document) -> None:
 
 def _write_pages(folder: Path, names: set[str], home: str, book: str) -> None:
     """Write these modules, and those that they link to in turn."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
     (folder / "colours.css").write_text(_colours(), encoding="utf-8")
     while names:
         name = names.pop()
@@ -184,20 +180,25 @@ def _write_pages(folder: Path, names: set[str], home: str, book: str) -> None:
             names.update(re.findall(r'<a href="(repro[\w.]*)\.html', html))
 
 
-def _write_beside_the_book(app: Sphinx) -> None:
-    """Sphinx writes its pages on one core, so these take the other."""
-    write = app.builder.write
+def _note_links(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object) -> None:
+    _linked.update(re.findall(rf'href="[./]*{_FOLDER}/(repro[\w.]*)\.html', context.get("body", "")))
 
-    def write_both(*arguments: Any) -> None:
-        folder, config = Path(app.outdir) / _FOLDER, app.config
-        with pool(1) as worker:
-            written = worker.submit(_write_pages, folder, _linked, config.root_doc, config.html_title)
-            write(*arguments)
-            written.result()
 
-    app.builder.write = write_both  # type: ignore[method-assign, assignment]
+def _write_linked(app: Sphinx, error: Exception | None) -> None:
+    """The pages of an earlier build are kept for as long as the library is the same."""
+    if error or app.builder.format != "html":
+        return
+    folder, config = Path(app.outdir) / _FOLDER, app.config
+    stamp = folder / f".{Path(config.nb_execution_cache_path).name}-{config.extensions_digest[:16]}"
+    if not stamp.exists():
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+    stamp.unlink(missing_ok=True)
+    _write_pages(folder, _linked, config.root_doc, config.html_title)
+    stamp.touch()
 
 
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", _link_exhibits)
-    app.connect("builder-inited", _write_beside_the_book)
+    app.connect("html-page-context", _note_links)
+    app.connect("build-finished", _write_linked)

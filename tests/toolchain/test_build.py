@@ -1,68 +1,94 @@
-"""`jupyter-book build .` with the project's own configuration, on a toy document."""
+"""What fails `jupyter-book build .`, with the project's own configuration, on a toy document."""
 
+import os
+import signal
+import sys
+import time
+
+import psutil
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_markdown_cell
+from toy_book import build, list_every_page, write_page
 
-PAGE = "_build/html/book/toy.html"
-
-
-def build(toy):
-    return toy.run("jupyter-book", "build", ".")
-
-
-def test_a_rebuild_shows_changes_to_the_library_and_the_data(toy):
-    first = build(toy)
-    assert first.returncode == 0
-    assert "WARNING" not in first.stdout + first.stderr
-    assert ">225.0<small>" in toy.read(PAGE)
-    assert "2,225,cod" in toy.read("_build/html/_exhibits/toy-table-1.csv")
-    assert "base64" not in toy.read(PAGE)
-
-    toy.edit("src/repro/documents/toy.py", "GROWTH = 1.5", "GROWTH = 2.5")
-    toy.write("data/toy/start.txt", "10")
-    assert build(toy).returncode == 0
-    assert ">62.5<sup>" in toy.read(PAGE)
+LOSE_A_PAGE = """
+from pathlib import Path
+def setup(app):
+    app.connect("build-finished", lambda app, _: Path(app.outdir, "book/a.html").unlink())
+"""
 
 
-@pytest.mark.parametrize(
-    ("cell", "complaint"),
-    [
-        (new_code_cell("1 / 0"), "ZeroDivisionError"),
-        (new_code_cell("import warnings; warnings.warn('take care')"), "stderr was found"),
-        (new_code_cell("import os; os._exit(1)"), "toy.ipynb died"),
-        (new_markdown_cell("[lost](#toy-table-99)"), "toy-table-99"),
-        (
-            new_code_cell("from repro.presentation.summary import held_ledgers\nheld_ledgers()"),
+@pytest.fixture
+def bare(toy):
+    (toy.root / "book/toy.ipynb").unlink()
+    toy.write("book/toy.md", "# A toy")
+    return toy
+
+
+def test_a_cell_error_a_dead_kernel_and_a_worse_verdict_fail_this_build_and_the_next(bare):
+    list_every_page(bare)
+    bare.write("data/toy/start.txt", "101")
+    write_page(bare, "sound")
+    write_page(bare, "error", "1 / 0")
+    write_page(bare, "dead", "import os\nos._exit(1)")
+    write_page(bare, "verdict", "from repro.presentation.summary import held_ledgers\nheld_ledgers()")
+    for executed in (["dead", "error", "sound", "verdict"], ["dead", "error", "verdict"]):
+        result = build(bare)
+        assert result.returncode != 0
+        assert result.executed == executed
+        for complaint in (
+            "ZeroDivisionError",
+            "page-dead failed: DeadKernelError",
             "exact became unexplained",
-        ),
-    ],
-    ids=["cell error", "warning", "dead process", "broken link", "worse verdict"],
-)
-def test_the_build_fails_on(toy, cell, complaint):
-    toy.write("data/toy/start.txt", "101")
-    toy.write_notebook("toy", [new_markdown_cell("# A toy"), cell])
-    result = build(toy)
-    assert result.returncode != 0
-    assert complaint in result.stdout + result.stderr
+        ):
+            assert complaint in result.said
 
 
-@pytest.mark.parametrize(
-    ("fault", "complaint"),
-    [("1 / 0", "division by zero"), ("None", "were not written: a.html")],
-    ids=["error", "silence"],
-)
-def test_the_build_fails_if_a_page_is_not_written(toy, fault, complaint):
+def test_a_warning_fails_this_build_and_the_next_which_takes_the_page_from_the_cache(bare):
+    list_every_page(bare)
+    write_page(bare, "warning", "import warnings\nwarnings.warn('take care')")
+    for executed in (["warning"], []):
+        result = build(bare)
+        assert result.returncode != 0
+        assert result.executed == executed
+        assert "stderr was found" in result.said
+
+
+def test_a_missing_page_fails_this_build_and_the_next(bare):
+    bare.edit("_config.yml", "  local_extensions:\n", "  local_extensions:\n    faulty: book/_ext\n")
+    bare.write("book/_ext/faulty.py", LOSE_A_PAGE)
+    for _ in range(2):
+        result = build(bare)
+        assert result.returncode != 0
+        assert "were not written: a.html" in result.said
+
+
+def test_a_page_of_the_contents_that_does_not_exist_fails_the_build_unless_that_warning_is_suppressed(bare):
+    bare.write("_toc.yml", "format: jb-book\nroot: book/toy\nchapters:\n- file: book/a\n- file: book/lost\n")
+    for _ in range(2):
+        result = build(bare)
+        assert result.returncode != 0
+        assert "book/lost" in result.said
+    bare.edit("_config.yml", "  config:\n", "  config:\n    suppress_warnings: [etoc.ref]\n")
+    assert build(bare).returncode == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_leaves_no_kernel_behind(toy):
+    list_every_page(toy)
     toy.write_notebook("toy", [new_markdown_cell("# A toy")])
-    toy.write("_build/html/book/a.html", "from an earlier build")
-    toy.edit("_config.yml", "  local_extensions:\n", "  local_extensions:\n    faulty: book/_ext\n")
-    toy.write(
-        "book/_ext/faulty.py",
-        "from sphinx.builders.html import StandaloneHTMLBuilder as Builder\n"
-        "def setup(app):\n"
-        "    write = Builder.write_doc\n"
-        f"    Builder.write_doc = lambda b, name, doc: {fault} if name == 'book/a' else write(b, name, doc)\n"
-        "    return {'parallel_read_safe': True, 'parallel_write_safe': True}\n",
-    )
-    result = build(toy)
-    assert result.returncode != 0
-    assert complaint in result.stdout + result.stderr
+    write_page(toy, "endless", "while True:\n    pass")
+    process = toy.start("jupyter-book", "build", ".")
+    while not (toy.root / "executed.txt").exists():
+        assert process.poll() is None
+        time.sleep(0.1)
+    descendants = psutil.Process(process.pid).children(recursive=True)
+    os.kill(process.pid, signal.SIGINT)
+    try:
+        process.communicate(timeout=60)  # which also waits for the kernels, since they share its pipes
+        assert process.returncode != 0
+    finally:
+        _, alive = psutil.wait_procs(descendants, timeout=5)
+        left = [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
+        for each in left:
+            each.kill()
+    assert not left

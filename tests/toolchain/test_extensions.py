@@ -44,10 +44,6 @@ def test_a_link_leads_to_the_module_that_defines_the_function(name):
 
 
 @pytest.mark.parametrize("name", ["repro.ricker.lost", "repro.exhibits.document.Document.fetch"])
-def test_a_missing_function_or_a_dispatcher_gets_a_warning_and_no_link(name, monkeypatch):
-    warnings = []
-    monkeypatch.setattr(
-        link_to_source.__globals__["logger"], "warning", lambda text, **_: warnings.append(text)
-    )
+def test_a_missing_function_or_a_dispatcher_gets_a_warning_and_no_link(name, caplog):
     assert link_to_source("book/page", name) == ""
-    assert name in warnings[0]
+    assert name in caplog.text

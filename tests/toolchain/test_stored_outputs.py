@@ -14,7 +14,7 @@ CELLS = [
     'chapter = open_chapter("toy", globals())',
     'chapter.show("Table 1")',
     'chapter.show("Figure 1")',
-    'with open(toy.DATA.parent / "runs.txt", "a") as runs:\n    runs.write("x")\nsay("No numbers here.")',
+    'say("No numbers here.")',
 ]
 
 
@@ -25,8 +25,6 @@ def stored(toy):
     shutil.copytree(ROOT / "tests/support", toy.root / "tests/support")
     toy.write_notebook("toy", [new_markdown_cell("# A toy"), *map(new_code_cell, CELLS)])
     assert toy.run("python", "-m", "repro.maintenance", "refresh", "toy").returncode == 0
-    (toy.root / "cache").mkdir()
-    toy.environment["REPRO_CACHE"] = str(toy.root / "cache")
     return toy
 
 
@@ -36,13 +34,7 @@ def failed_cells(project):
     return re.findall(r"^FAILED \S+::Cell (\d+)", result.stdout, re.MULTILINE)
 
 
-def test_only_changed_numbers_fail_and_only_a_notebook_that_passed_is_handed_to_the_build(stored):
+def test_only_changed_numbers_fail(stored):
     assert failed_cells(stored) == []
-    (record,) = stored.root.glob("cache/*.json")
-    assert stored.run("jupyter-book", "build", ".").returncode == 0
-    assert ">225.0<small>" in stored.read("_build/html/book/toy.html")
-    assert stored.read("runs.txt") == "xx"  # by the refresh and by nbval
-
     stored.edit("src/repro/documents/toy.py", "GROWTH = 1.5", "GROWTH = 1.503")
     assert failed_cells(stored) == ["1", "2"]
-    assert list(stored.root.glob("cache/*.json")) == [record]

@@ -16,7 +16,7 @@ from repro.common.paths import DATA, PACKAGE
 
 __all__: list[str] = []
 
-# A private folder that lives as long as one build, rerun or test run; in .ci/run, as the tests and the build.
+# A private folder that lives as long as one build, rerun or test run.
 FOLDER_VARIABLE = "REPRO_CACHE"
 
 P = ParamSpec("P")
@@ -43,16 +43,6 @@ def shared_cache() -> Iterator[None]:
             yield
         finally:
             del os.environ[FOLDER_VARIABLE]
-
-
-def tested_page(notebook: Path) -> Path | None:
-    """Where the tests leave a notebook's outputs, for a build that shares their cache."""
-    if not (folder := os.environ.get(FOLDER_VARIABLE)):
-        return None
-    digest = hashlib.sha256(_fingerprint().encode())
-    for path in sorted(notebook.parent.glob("*.ipynb")):  # some pages read the others
-        digest.update(path.read_bytes())
-    return Path(folder) / f"{notebook.stem}-{digest.hexdigest()}.json"
 
 
 def cached(function: Callable[P, R]) -> Callable[P, R]:
