@@ -48,9 +48,9 @@ def test_exact_and_approximate_agreement_are_apart_and_an_error_counts_once():
 
 
 def test_every_printed_value_is_either_counted_or_left_out():
-    left_out = scoreboard.left_out([LEDGER]).values["All"]
+    left_out = scoreboard.left_out([LEDGER]).values["Herring"]
     assert left_out.tolist() == [8, 5, 9, 0]
-    assert scoreboard.verdict_counts([LEDGER]).values["All"].sum() == left_out.sum() + 20
+    assert scoreboard.verdict_counts([LEDGER]).values["Herring"].sum() == left_out.sum() + 20
 
 
 def test_the_chart_stacks_the_same_counts():
@@ -59,7 +59,7 @@ def test_the_chart_stacks_the_same_counts():
     (axes,) = sheet.axes
     assert [20 * bar.get_width() for bar in axes.patches] == pytest.approx([6, 4, 3, 4, 2, 1])
     assert [20 * bar.get_x() for bar in axes.patches] == pytest.approx([0, 6, 10, 13, 17, 19])
-    assert axes.texts[-1].get_text().endswith("20 values, 1 error found")
+    assert axes.texts[-1].get_text().endswith("20 values, 1 error in the original")
 
 
 def test_an_error_leads_the_errata_only_if_it_reaches_the_final_tables(monkeypatch):

@@ -29,6 +29,7 @@ class Ledger:
     captions: Mapping[str, str] = field(default_factory=dict)
     findings: Mapping[str, Outcome] = field(default_factory=dict)
     data: Path | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def folder(self) -> Path:
@@ -43,7 +44,7 @@ class Ledger:
         return [*checks, *turned, *baseline.regressions(self.folder, self.cells)]
 
     def cells_of(self, erratum_id: str) -> tuple[list[Cell], list[Cell]]:
-        """The cells in which a slip stands, and the cells that inherit it."""
+        """The cells in which an error arises, and the cells that inherit it."""
         cells = [cell for cell in self.cells if erratum_id in cell.origins]
         return [cell for cell in cells if not cell.is_inherited], [
             cell for cell in cells if cell.is_inherited
@@ -59,10 +60,10 @@ class Ledger:
 
 def ledger_of(document: Document) -> Ledger:
     judge = judge_of(document)
-    labels, captions, cells = [], {}, []
+    labels, captions, titles, cells = [], {}, {}, []
     for exhibit in document.printed_exhibits():
         labels.append(exhibit.label)
-        captions[exhibit.label] = exhibit.caption
+        captions[exhibit.label], titles[exhibit.label] = exhibit.caption, exhibit.title
         cells += judge.cells(exhibit)
     slugs = set(map(slug, labels))
     if len(slugs) < len(labels):
@@ -74,7 +75,13 @@ def ledger_of(document: Document) -> Ledger:
         if erratum.row and (slug(erratum.exhibit), erratum.row, erratum.column) not in places:
             raise ValueError(f"{document.name}: erratum {erratum.id} names a cell that is not printed")
     return Ledger(
-        document.name, tuple(labels), tuple(cells), tuple(judge.errata), captions, data=document.data
+        document.name,
+        tuple(labels),
+        tuple(cells),
+        tuple(judge.errata),
+        captions,
+        data=document.data,
+        titles=titles,
     )
 
 

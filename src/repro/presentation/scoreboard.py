@@ -45,13 +45,13 @@ def _outcomes(ledger: Ledger) -> dict[str, int]:
 
 def _by_document(columns: Mapping[str, Mapping[str, int]], heading: str) -> pd.DataFrame:
     counts = pd.DataFrame(columns).rename(columns=lambda name: _SHORT_TITLES.get(name, name.capitalize()))
-    return counts.assign(All=counts.sum(axis=1)).rename_axis(heading)
+    return counts.rename_axis(heading)
 
 
 def _heading(ledger: Ledger) -> str:
     agreement = agreement_of(ledger)
     errors = counted(agreement.errors, "error") if agreement.errors else "no errors"
-    return f"{documents.TITLES[ledger.document]}: {counted(agreement.compared, 'value')}, {errors} found"
+    return f"{documents.TITLES[ledger.document]}: {counted(agreement.compared, 'value')}, {errors} in the original"
 
 
 def _description(ledger: Ledger) -> str:
@@ -78,7 +78,7 @@ def scoreboard(ledgers: Sequence[Ledger]) -> Figure:
             ]
             axes.bar_label(bars, fitting, label_type="center", color=ink, fontsize=9.5)
         for row, ledger in enumerate(ledgers):
-            axes.text(0, row - 0.28, _heading(ledger), va="bottom", fontsize=10.5)
+            axes.text(0, row - 0.28, _heading(ledger), va="bottom", fontsize=10)
         axes.set(xlim=(0, 1), ylim=(len(ledgers) - 0.6, -0.7), yticks=[])
         axes.set_xlabel("Share of the printed values that we compared")
         axes.xaxis.set_major_formatter("{x:.0%}")
@@ -87,8 +87,8 @@ def scoreboard(ledgers: Sequence[Ledger]) -> Figure:
 
     return Figure(
         "Scoreboard",
-        "Each bar divides one document's printed values by how they compare with ours. The errors above "
-        "each bar are distinct errors in the original, and one error can affect many values.",
+        "Each bar stands for the values that one document prints. Above the bar, each "
+        "error in the original is counted once, however many values it affects.",
         draw,
         alt=" ".join(["A stacked bar for each document.", *map(_description, ledgers)]),
         size=(5.0, 4.8),

@@ -8,10 +8,12 @@ from repro import documents
 from repro.concordance import Cell, Ledger, Verdict, verify
 from repro.concordance.wording import tally_sentence
 from repro.exhibits import Exhibit
-from repro.exhibits.exhibit import in_words, slug
+from repro.exhibits.exhibit import slug
 from repro.presentation.findings import summary_of
 from repro.presentation.render import anchor_of
 from repro.presentation.text import agreeing_range, as_printed, format_of, formatted, place_of, prose
+
+_NUMBERED = ("Table ", "Figure ", "Appendix ")
 
 
 def held_ledgers() -> list[Ledger]:
@@ -26,7 +28,7 @@ def glance(name: str) -> Exhibit:
     """The figure that gives a document's result, under a label that its chapter does not use."""
     document = documents.load(name)
     (figure,) = document.fetch(document.glance)
-    return replace(figure, label="At a glance", title=figure.title or "At a glance")
+    return replace(figure, label="At a glance", made_by="")
 
 
 def summary(name: str) -> str:
@@ -35,13 +37,19 @@ def summary(name: str) -> str:
     return summary_of(document, document.parameters())
 
 
-def link(ledger: Ledger, label: str, *, capital: bool = False) -> str:
-    """Markdown: a link to the exhibit with this label. `capital` is for the start of a sentence."""
-    text = prose(in_words(label))
-    if capital:
-        text = text[:1].upper() + text[1:]
+def link(ledger: Ledger, label: str, text: str = "") -> str:
+    """Markdown: a link to the exhibit with this label. By default it names the place in the original."""
+    text = prose(text or (label if label.startswith(_NUMBERED) else "the text"))
     is_shown = slug(label) in map(slug, ledger.exhibits)
     return f"[{text}](#{anchor_of(ledger.document, label)})" if is_shown else text
+
+
+def _named_link(ledger: Ledger, label: str) -> str:
+    """A link that can stand alone: the original's number for the exhibit, or else our heading."""
+    if label.startswith(_NUMBERED):
+        return link(ledger, label)
+    untitled = "Statements in the text" if label.startswith("Text:") else label
+    return link(ledger, label, ledger.titles.get(label) or untitled)
 
 
 def folded(summary: str, body: Iterable[str]) -> str:
@@ -66,13 +74,13 @@ def _exhibit_lines(ledger: Ledger) -> list[str]:
     for label in sorted(cells, key=_by_number):
         subject = prose(ledger.captions[label].partition(". ")[0].rstrip("."))
         comparison = f" *{tally_sentence(cells[label])}*" if cells[label] else ""
-        lines.append(f"- **{link(ledger, label, capital=True)}.** {subject}.{comparison}")
+        lines.append(f"- **{_named_link(ledger, label)}.** {subject}.{comparison}")
     return lines
 
 
 def _open_cells(ledger: Ledger) -> list[str]:
     return [
-        f"| {link(ledger, cell.exhibit, capital=True)} | {prose(place_of(cell))} "
+        f"| {_named_link(ledger, cell.exhibit)} | {prose(place_of(cell))} "
         f"| {prose(as_printed(cell.printed))} | {prose(formatted(cell.computed, format_of(cell.printed)))} "
         f"| {' to '.join(filter(None, agreeing_range(cell)))} |"
         for cell in ledger.cells
