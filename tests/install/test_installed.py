@@ -23,7 +23,7 @@ OLDEST_MINOR = int(PROJECT["requires-python"].rpartition(".")[2])
 DOCUMENTS = ["hudson", "srval", "egegik", "herring", "path"]
 
 
-def run(*command, cwd):
+def run(*command, cwd, status=0):
     environment = {
         key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "REPRO_CACHE")
     }
@@ -32,9 +32,9 @@ def run(*command, cwd):
     result = subprocess.run(
         command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8", timeout=900
     )
-    assert result.returncode == 0, result.stdout + result.stderr
+    assert result.returncode == status, result.stdout + result.stderr
     assert not re.search("(?i)deprecat|future version|encountered in|Traceback", result.stderr), result.stderr
-    return result.stdout
+    return result.stderr if status else result.stdout
 
 
 def pythons():
@@ -68,8 +68,8 @@ def installed(request, tmp_path_factory):
     programs = home / "env" / ("Scripts" if os.name == "nt" else "bin")
     run(programs / "pip", "install", "--quiet", "--no-compile", *wanted, cwd=home)
 
-    def program(name, *arguments):
-        return run(programs / name, *arguments, cwd=home)
+    def program(name, *arguments, status=0):
+        return run(programs / name, *arguments, cwd=home, status=status)
 
     program.is_lowest = request.param == "lowest"
     return program
@@ -124,3 +124,7 @@ def test_findings(installed):
 def test_a_sweep(installed, tmp_path):
     installed("repro", "sweep", "-p", "case=1", "-p", "alpha=2,4", "--repeats", "2", "--out", tmp_path)
     assert len((tmp_path / "summary.csv").read_text().splitlines()) == 1 + 2 * 5 * 12
+
+
+def test_a_scheduler_without_dask_names_the_extra(installed, tmp_path):
+    assert "[dask]" in installed("repro", "sweep", "--scheduler", "unused", "--out", tmp_path, status=2)

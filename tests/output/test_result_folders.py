@@ -95,28 +95,26 @@ def test_a_locked_file_is_named_and_nothing_changes(tmp_path, monkeypatch, locke
     write_results(tmp_path, FIRST)
     before = snapshot(tmp_path)
 
-    def refusing(action):
-        def act(*paths, **options):
-            if tmp_path / locked in paths:
-                raise PermissionError(13, "Access is denied")
-            return action(*paths, **options)
+    def put(source, target, put=output._put):
+        if target == tmp_path / locked:
+            raise PermissionError(13, "Access is denied")  # as on Windows, for a file open in a spreadsheet
+        put(source, target)
 
-        return act
-
-    for action in ("replace", "unlink"):
-        monkeypatch.setattr(Path, action, refusing(getattr(Path, action)))
+    monkeypatch.setattr(output, "_put", put)
     with pytest.raises(InputError, match=f"{Path(locked).name}: it is open in another program"):
         write_results(tmp_path, SECOND)
     assert snapshot(tmp_path) == before
 
 
-def test_a_full_disk_leaves_no_folder(tmp_path, monkeypatch):
-    def full(*_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(Path, "write_bytes", full)
-    with pytest.raises(InputError, match="No space left"):
-        write_results(tmp_path / "new/out", FIRST)
+def test_a_write_that_the_system_refuses_leaves_no_folder(tmp_path):
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, limits[1]))  # in place of a full disk
+    try:
+        with pytest.raises(InputError, match="File too large"):
+            write_results(tmp_path / "new/out", {"a": FIRST["a"] | {"large.csv": "1\n" * 10**6}})
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert snapshot(tmp_path) == {}
 
 

@@ -22,7 +22,7 @@ def test_a_list_is_one_alternative():
     ("text", "arguments", "message"),
     [
         ("alpha: 2\nalpha: 3", [], "p.yaml, line 2: 'alpha' is given twice"),
-        ("alpha: [2\nseed: 3", [], "p.yaml, line 2: not YAML"),
+        ("alpha: [2\nseed: 3", [], "p.yaml, line 2: this is not YAML"),
         ("alpha=2", [], "p.yaml holds no parameters"),
         ("", [], "p.yaml holds no parameters"),
         ("srval:\n  alpha: 2", [], "p.yaml, line 1: a value is nested"),

@@ -4,8 +4,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +17,7 @@ from repro.common.errors import DataWarning, InputError
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import run_spec, shown_run
 from repro.documents.hudson.summary import summarize, summary_table
-from repro.sweep import work
+from repro.sweep import store, work
 from repro.sweep.grid import Grid
 from repro.sweep.store import BYTES_PER_REPEAT, Store
 
@@ -72,11 +70,6 @@ def test_bad_settings_exit_2_before_any_file_is_made(tmp_path, options, message)
     assert result.exit_code == 2
     assert message in result.stderr
     assert not (tmp_path / "out").exists()
-
-
-def test_a_scheduler_without_dask_names_the_extra(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "[dask]" in sweep(tmp_path, "--scheduler", "unused").stderr
 
 
 def test_the_default_grid_is_the_testimonys_28_runs():
@@ -202,7 +195,7 @@ def test_a_folder_that_we_cannot_read_is_left_alone(tmp_path, name, content, mes
 
 
 def test_a_large_sweep_is_announced_and_one_beyond_the_disk_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=100e9))
+    monkeypatch.setattr(store, "_free_bytes", lambda _: 100e9)
     with pytest.warns(DataWarning, match=r"about 5\.0 GB"):
         Store(tmp_path).check_room(Grid.checked({}, 10_000))
     result = sweep(tmp_path / "out", "--repeats", "1000000")
@@ -218,14 +211,14 @@ def test_the_estimate_of_size_is_near_and_not_below(reference):
 
 @pytest.mark.parametrize("locked", ["results.csv", "summary.csv"])
 def test_a_locked_table_is_named_and_both_stay_as_they_were(tmp_path, monkeypatch, locked):
-    def replace(path, target, replace=Path.replace):
+    def rename(path, target, rename=store._rename):
         if target.name == locked:
             raise PermissionError(13, "Access is denied")
-        return replace(path, target)
+        rename(path, target)
 
     sweep(tmp_path, *ONE_POINT)
     before = tables(tmp_path)
-    monkeypatch.setattr(Path, "replace", replace)
+    monkeypatch.setattr(store, "_rename", rename)
     assert f"{locked}: it is open" in sweep(tmp_path, *ONE_POINT, "--repeats", "4").stderr
     assert tables(tmp_path) == before
     assert not list(tmp_path.glob("*.partial"))

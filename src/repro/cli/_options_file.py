@@ -5,11 +5,11 @@ from typing import Any
 import click
 
 from repro.common.errors import InputError, unknown_name
-from repro.common.phrases import quoted
 
 __all__: list[str] = []
 
 _NOT_SETTINGS = ("settings", "out", "as_json", "help")
+_REMEDY = "Write a line such as 'plus-group: 9' for each option."
 
 
 class Named(click.ParamType):
@@ -31,13 +31,15 @@ def load_settings(context: click.Context, _option: click.Parameter, path: str | 
     """Make the file's values the defaults of the options that they name."""
     if path is None:
         return
+    from repro.readers.yaml_file import read_entries
+
     options = {
         option.opts[0].removeprefix("--"): option
         for option in context.command.params
         if isinstance(option, click.Option) and option.name not in _NOT_SETTINGS
     }
     context.default_map = {}
-    for key, value in _entries(path):
+    for key, _, value in read_entries(path, "options", _REMEDY):
         option = options.get(key.removeprefix("--").replace("_", "-"))
         if option is None:
             raise InputError(f"{path}: {unknown_name('setting', key, options)}")
@@ -55,32 +57,6 @@ def load_settings(context: click.Context, _option: click.Parameter, path: str | 
         context.default_map[str(option.name)] = (
             texts if option.multiple else is_flag if option.is_flag else texts[0]
         )
-
-
-def _entries(path: str) -> list[tuple[str, Any]]:
-    """The file's keys and their nodes. Nodes keep each value as the text typed, and keep a repeated key."""
-    import yaml
-
-    from repro.readers.text import read_text
-
-    try:
-        root = yaml.compose(read_text(path), yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f", line {mark.line + 1}" if mark else ""
-        raise InputError(
-            f"{path}{place}: this is not YAML. Write a line such as 'plus-group: 9' for each option."
-        ) from None
-    if root is None:
-        raise InputError(
-            f"{path} holds no options. Check that it is the right file, or leave out --settings."
-        )
-    if root.id != "mapping" or any(key.id != "scalar" for key, _ in root.value):
-        raise InputError(
-            f"{path} starts with {quoted(read_text(path).strip())}. Write a line such as 'plus-group: 9' for "
-            "each option."
-        )
-    return [(key.value, value) for key, value in root.value]
 
 
 def _texts(node: Any) -> list[str]:

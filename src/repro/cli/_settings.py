@@ -55,29 +55,20 @@ def alternatives(text: str) -> list[str]:
 
 
 def _read_file(path: Path) -> dict[str, object]:
-    """Values stay text, as on the command line: YAML's own guesses would make 010 eight and `no` false."""
-    import yaml
+    """Values stay text, as on the command line."""
+    from repro.readers.yaml_file import read_entries
 
-    from repro.readers.text import read_text
-
-    remedy = "Write one NAME: VALUE a line, and a list as [1, 2]."
-    try:
-        tree = yaml.compose(read_text(path), yaml.SafeLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        raise InputError(f"{path}{f', line {mark.line + 1}' if mark else ''}: not YAML. {remedy}") from None
-    if not isinstance(tree, yaml.MappingNode):
-        raise InputError(f"{path} holds no parameters. {remedy}")
+    remedy = "Write one NAME: VALUE on each line, and a list as [1, 2]."
     values: dict[str, object] = {}
-    for key, node in tree.value:
-        place, is_list = f"{path}, line {key.start_mark.line + 1}", isinstance(node, yaml.SequenceNode)
+    for name, line, node in read_entries(path, "parameters", remedy):
+        is_list = node.id == "sequence"
         items = node.value if is_list else [node]
-        if not all(isinstance(item, yaml.ScalarNode) for item in (key, *items)):
-            raise InputError(f"{place}: a value is nested too deep. {remedy}")
-        if key.value in values:
-            raise InputError(f"{place}: {key.value!r} is given twice. Give it once.")
+        if any(item.id != "scalar" for item in items):
+            raise InputError(f"{path}, line {line}: a value is nested too deep. {remedy}")
+        if name in values:
+            raise InputError(f"{path}, line {line}: {name!r} is given twice. Give it once.")
         texts = [None if item.tag.endswith(":null") else item.value for item in items]
-        values[key.value] = texts if is_list else texts[0]
+        values[name] = texts if is_list else texts[0]
     return values
 
 

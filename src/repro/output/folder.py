@@ -207,19 +207,20 @@ def _apply(folder: Path, changes: Mapping[str, bytes | None]) -> None:
         shutil.rmtree(leftover, ignore_errors=True)
 
 
-def _swap(swaps: list[tuple[Path, Path, Path]]) -> None:
-    def put(source: Path, target: Path) -> None:
-        if _is_there(source):
-            source.replace(target)
-        else:
-            target.unlink()
+def _put(source: Path, target: Path) -> None:
+    if _is_there(source):
+        source.replace(target)
+    else:
+        target.unlink()
 
+
+def _swap(swaps: list[tuple[Path, Path, Path]]) -> None:
     for count, (target, new, _) in enumerate(swaps):
         try:
-            put(new, target)
+            _put(new, target)
         except OSError as error:
             for changed, _, old in reversed(swaps[:count]):
-                put(old, changed)
+                _put(old, changed)
             if isinstance(error, PermissionError):
                 raise _locked(target) from None
             raise

@@ -26,6 +26,15 @@ BYTES_PER_REPEAT = 9_000
 _WORTH_A_WORD = 10**9
 
 
+def _rename(source: Path, target: Path) -> None:
+    source.replace(target)
+
+
+def _free_bytes(folder: Path) -> int:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    return shutil.disk_usage(nearest).free
+
+
 @contextmanager
 def _replacing(path: Path) -> Iterator[TextIO]:
     """A file that takes its name only once it is whole and on the disk."""
@@ -36,7 +45,7 @@ def _replacing(path: Path) -> Iterator[TextIO]:
             file.flush()
             os.fsync(file.fileno())
         try:
-            partial.replace(path)
+            _rename(partial, path)
         except PermissionError:
             raise InputError(
                 f"Cannot replace {path}: it is open in another program, or protected. Finished work is kept: "
@@ -115,8 +124,7 @@ class Store:
         # Every row is kept twice, in its part and in the table, and a summary weighs about a repeat.
         in_all = grid.size * (2 * grid.repeats + 1) * BYTES_PER_REPEAT
         to_come = in_all - sum(part.stat().st_size for part in self.folder.glob(f"{PARTS}/*.csv"))
-        nearest = next(path for path in (self.folder, *self.folder.absolute().parents) if path.exists())
-        free = shutil.disk_usage(nearest).free
+        free = _free_bytes(self.folder)
         size = f"{counted(grid.size, 'point')} with {counted(grid.repeats, 'repeat')}"
         needs = f"{size} will write about {to_come / 1e9:,.1f} GB to {self.folder}"
         if to_come > free:
