@@ -76,7 +76,9 @@ def test_members_weights_and_limits_follow_their_definitions(make_stock):
     errors = stats.t(
         20, np.log(age["estimate"] + offset["1.3"]), np.sqrt(squares["combined"].tail(20).mean())
     )
-    assert [age["lower"], age["upper"]] == pytest.approx(np.exp(errors.interval(0.8)) - offset["1.3"])
+    assert [age["lower"], age["upper"]] == [result.lower, result.upper]  # the one age is the run
+    own = result.hindcasts.query("age == '1.3' and method == 'combined'").iloc[-1]
+    assert [own["lower"], own["upper"]] == pytest.approx(np.exp(errors.interval(0.8)) - offset["1.3"])
 
 
 def test_the_unit_of_the_counts_does_not_matter(make_stock):

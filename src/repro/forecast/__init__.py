@@ -11,7 +11,8 @@ from .fit import Fit
 from .hindcasts import hindcast, rank_methods
 from .methods import METHODS
 from .prediction import Interval, Prediction, lognormal_variance
-from .runs import RULES, RunForecast, forecast_run
+from .run_forecast import RunForecast
+from .runs import RULES, forecast_run
 from .siblings import fit_mean_ratio, fit_ratio_of_means, fit_sibling_regression
 from .spawners import apportion, fit_ludwig_walters, fit_ricker, fit_spawner_recruit
 from .table import BroodTable

@@ -1,12 +1,14 @@
 """The default rule: regressions on logarithms, weighted and given limits by their recent errors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from .ages import Age
 from .bounds import CAPPED, MOST_RECORD_RUNS, escapements_to_try, outside_range
+from .cycles import Regime
 from .drift import VARIANCE_RATIOS, fit_drifting
 from .hindcasts import FEWEST_ERRORS, Row
 from .methods import NEVER_RETURNED
@@ -45,48 +47,76 @@ class _Member(NamedTuple):
 
 
 def drift_rows(
-    table: BroodTable, labels: Sequence[str], years: Sequence[int], min_years: int, confidence: float
+    table: BroodTable, labels: Sequence[str], regimes: Mapping[int, Regime], min_years: int, confidence: float
 ) -> list[Row]:
-    """Every member's forecast of these ages in these years, and their weighted average as `combined`."""
+    """Every member's forecast of these ages in the years of `regimes`, and their average as `combined`."""
     runs = table.runs
-    runs = runs.reindex(range(runs.index[0], years[-1] + 1))
-    return [
-        row for label in labels for row in _AgeRecord(table, runs, label, min_years).rows(years, confidence)
-    ]
+    runs = runs.reindex(range(runs.index[0], max(regimes) + 1))
+    rows: list[Row] = []
+    for label in labels:
+        series = _series_of(table, runs, label)
+        for regime in dict.fromkeys(regimes.values()):
+            years = [year for year in regimes if regimes[year] == regime]
+            rows += _AgeRecord(series, regime, min_years, years[-1]).rows(years, confidence)
+    return rows
+
+
+class _Series(NamedTuple):
+    """One age's returns by run year, with the whole run, the run before, and the age's predictors."""
+
+    label: str
+    age: Age
+    years: Array
+    counts: Array
+    whole: Array
+    previous: Array
+    predictors: dict[str, Array]
+
+
+def _series_of(table: BroodTable, runs: pd.DataFrame, label: str) -> _Series:
+    age, years = table.ages[label], runs.index.to_numpy()
+    predictors = {
+        name: values.reindex(years - age.total).to_numpy()
+        for name, values in (("sibling count", table._siblings(label)), ("escapement", table.escapement))
+        if values is not None
+    }
+    whole, previous = runs.sum(axis=1, min_count=1).to_numpy(), table._previous(runs[label]).to_numpy()
+    return _Series(label, age, years, runs[label].to_numpy(), whole, previous, predictors)
 
 
 class _AgeRecord:
-    """One age and its predictors by run year. Whatever is computed for a year uses earlier rows alone."""
+    """The estimators of one age under one regime. Whatever is computed for a year uses earlier rows alone."""
 
-    def __init__(self, table: BroodTable, runs: pd.DataFrame, label: str, min_years: int) -> None:
-        self.label, self.age, self.min_years = label, table.ages[label], min_years
-        self.years, self.counts = runs.index.to_numpy(), runs[label].to_numpy()
-        whole = runs.sum(axis=1, min_count=1)
-        self.run_offset = OFFSET_OF_RUN * whole.dropna().iloc[:min_years].mean() or 1.0
+    def __init__(self, series: _Series, regime: Regime, min_years: int, last_year: int) -> None:
+        self.label, self.age, self.regime, self.min_years = series.label, series.age, regime, min_years
+        needed = series.years <= last_year
+        self.years, self.counts, whole = series.years[needed], series.counts[needed], series.whole[needed]
+        self.predictors = {name: values[needed] for name, values in series.predictors.items()}
+        self.run_offset = OFFSET_OF_RUN * whole[~np.isnan(whole)][:min_years].mean() or 1.0
         self.offset = self._offset(self.counts)
         self.logs = np.log(self.counts + self.offset)
-        self.ceiling = np.log(MOST_RECORD_RUNS * _before(whole.to_numpy(), np.fmax) + self.offset)
-        self.previous = table._previous(runs[label]).to_numpy()
-        self.predictors = {
-            name: values.reindex(self.years - self.age.total).to_numpy()
-            for name, values in (("sibling count", table._siblings(label)), ("escapement", table.escapement))
-            if values is not None
-        }
+        self.ceiling = np.log(MOST_RECORD_RUNS * _before(whole, np.fmax) + self.offset)
+        self.previous = series.previous[needed]
+        if regime.period > 1:
+            self.previous = np.append(np.full(regime.period, np.nan), self.counts)[: len(self.counts)]
 
     def _offset(self, counts: Array) -> float:
         """Lets a zero have a logarithm. It scales with the counts, so that their unit does not matter."""
         first = counts[~np.isnan(counts)][: self.min_years]
-        return self.run_offset + (OFFSET_OF_AGE * first.mean() if first.size else 0.0)
+        of_series = OFFSET_OF_AGE * first.mean() if first.size else 0.0
+        return self.regime.offset_scale * (self.run_offset + of_series)
 
     def _regression(self, names: tuple[str, ...], ratios: Sequence[float]) -> _Member:
         raw = np.reshape([self.predictors[name] for name in names], (len(names), len(self.years))).T
         offsets = np.array([self._offset(column) for column in raw.T])
-        fits = fit_drifting(self.logs, np.log(raw + offsets), ratios)
+        # With nothing else to tell the lines of a cycle apart, each has its own mean.
+        lines = np.arange(1, 1 if names else self.regime.period) == self.years[:, None] % self.regime.period
+        fits = fit_drifting(self.logs, np.c_[np.log(raw + offsets), lines], ratios)
         fitted = np.where(np.isnan(self.counts + raw.sum(axis=1))[:, None], np.nan, raw)
         lowest, highest = _before(fitted, np.fmin), _before(fitted, np.fmax)
         is_escapement = np.array([name == "escapement" for name in names], dtype=bool)
         (mean, variance), (at_edge, _) = (
-            fits.predict(np.log(np.where(is_escapement, tried, raw) + offsets))
+            fits.predict(np.c_[np.log(np.where(is_escapement, tried, raw) + offsets), lines])
             for tried in escapements_to_try(raw, lowest, highest)
         )
         flags: dict[int, list[str]] = {}
@@ -120,7 +150,7 @@ class _AgeRecord:
         return members
 
     def _average(self, members: Sequence[_Member]) -> tuple[_Member, Array]:
-        """The members averaged in fish, and their weights: 1 / the recent mean squared error of the log."""
+        """The average of the members, and their weights: 1 / the recent mean squared error of the log."""
         means, variances, degrees, n = (np.array([member[part] for member in members]) for part in range(4))
         records = np.array([_recent_mean((mean - self.logs) ** 2, WEIGHT_YEARS) for mean in means])
         scores = np.where(records[:, 1] >= FEWEST_FOR_WEIGHT, records[:, 0], np.nan)
@@ -128,7 +158,10 @@ class _AgeRecord:
         weights = rvf_weights(np.where(offered, scores, np.nan)) * offered
         weights /= np.where(offered.any(axis=0), weights.sum(axis=0), np.nan)
         used = weights > 0
-        mean = np.log((weights * np.where(used, np.exp(means), 0.0)).sum(axis=0))
+        if not self.regime.is_wide:
+            mean = np.log((weights * np.where(used, np.exp(means), 0.0)).sum(axis=0))
+        else:  # averaged in fish, one estimate a hundred times too high would swamp the rest
+            mean = (weights * np.where(used, means, 0.0)).sum(axis=0)
         of_models = (weights * np.where(used, variances, 0.0)).sum(axis=0)
         fewest_degrees, fewest = (np.where(used, each, len(mean)).min(axis=0) for each in (degrees, n))
         of_errors, errors = _recent_mean((mean - self.logs) ** 2, LIMIT_YEARS)

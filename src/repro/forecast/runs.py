@@ -1,15 +1,14 @@
 """The forecast of a whole run: estimators chosen and weighted by their record, then added over ages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
 
-from repro.common.checks import check_range
 from repro.common.errors import InputError, unknown_name
+from repro.common.options import option
 
+from .cycles import regimes_by_year
 from .hindcasts import (
     COLUMNS,
     DEFAULT_METHODS,
@@ -21,68 +20,17 @@ from .hindcasts import (
     rank_methods,
     whole_year,
 )
-from .prediction import check_confidence, t_quantile
+from .prediction import check_confidence
 from .rule_1982 import rvf_rows
 from .rule_drift import LIMIT_YEARS, drift_rows
+from .run_forecast import RunForecast
 from .table import ALL_AGES, MOST_BROOD_YEARS, BroodTable
-from .totals import FROM_ERRORS, FROM_VARIANCES, add_ages, major_ages_by_year, minor_rows
+from .totals import FROM_ERRORS, FROM_VARIANCES, Major, add_ages, ages_of_line, major_ages_by_year, minor_rows
 
 RULES = {
-    "drift": "Every estimator, weighted by 1 / its mean squared log error in the last 10 years",
-    "1982": "The best spawner method and the best sibling method so far, weighted by 1/RVF",
+    "drift": "All the methods, each weighted by its accuracy in the last 10 hindcasts",
+    "1982": "The best spawner method and the best sibling method so far, each weighted by its past accuracy",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class RunForecast:
-    """What `forecast_run` returns.
-
-    - `year`, `total`, `lower`, `upper`, `confidence`: the forecast of the run, or of the chosen ages.
-    - `interval_basis`: `"hindcast errors"` or `"summed variances"`.
-    - `share_of_run`: the part of past runs that those ages made up, from 0 to 1.
-    - `ages`: a row for each age: `age`, `brood_year`, `estimate`, `lower`, `upper`, `weights` (a dict from
-      method to weight) and `note`.
-    - `hindcasts`: the `hindcast` of every method up to `year`, with further rows for the method `combined`
-      and for the age `total`.
-    - `ranking`: `rank_methods` of the years before `year`. It is empty if the table is too short for any.
-    - `rule`: `"drift"` or `"1982"`.
-    - `warnings`: a sentence for each count behind this forecast that lies outside the record.
-    """
-
-    year: int
-    total: float
-    lower: float
-    upper: float
-    confidence: float
-    interval_basis: str
-    share_of_run: float
-    ages: pd.DataFrame = field(repr=False)
-    hindcasts: pd.DataFrame = field(repr=False)
-    ranking: pd.DataFrame = field(repr=False)
-    rule: str = "1982"
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def record(self) -> pd.DataFrame:
-        """The forecast of each year's total: `estimate`, `lower`, `upper` and `observed` by run year."""
-        return self._totals[["estimate", "lower", "upper", "observed"]]
-
-    @property
-    def _totals(self) -> pd.DataFrame:
-        rows = self.hindcasts
-        return rows[(rows["age"] == "total") & (rows["method"] == "combined")].set_index("run_year")
-
-    def chance_of_at_least(self, fish: float) -> float:
-        """The probability that the run reaches `fish`, from the t distribution behind the limits."""
-        check_range("The number of fish", fish, low=0)
-        if fish == 0 or self.upper == self.total:
-            return float(self.total >= fish)
-        degrees = self._totals["degrees_of_freedom"].iloc[-1]
-        if self.interval_basis == FROM_ERRORS:
-            distance = np.log(self.total / fish) / np.log(self.upper / self.total)
-        else:
-            distance = (self.total - fish) / (self.upper - self.total)
-        return float(stdtr(degrees, distance * t_quantile(degrees, self.confidence)))
 
 
 def forecast_run(
@@ -95,32 +43,62 @@ def forecast_run(
     confidence: float = 0.8,
     rule: str | None = None,
 ) -> RunForecast:
-    """Forecast the run of `year` from the fish counted before it.
+    """Forecast a salmon run from the fish counted before it.
 
-    Each age that made up at least 1% of earlier runs is forecast by the `rule`, and each other age by the
-    median of its last five returns. Every earlier year is hindcast exactly as the table cut before it would
-    be forecast, choice of ages and weights included.
+    Each age that made up at least 1% of earlier runs is forecast by the ``rule``, and each other age by the
+    median of its last five returns. Every earlier year is hindcast exactly as it would have been forecast at
+    the time, including the choice of ages and weights.
 
-    - `rule="drift"`, the default: regressions of ln(return) on ln(siblings), ln(spawners), both and neither,
-      with an intercept that drifts; the plain sibling regression; and the last run. They are averaged with
-      weights 1 / mean squared log error of their last 10 forecasts.
-    - `rule="1982"`, the default if `methods` are named: the spawner method and the sibling method with the
-      least RVF so far are averaged with weights 1/RVF. An age that neither can forecast gets the naive one.
+    Parameters
+    ----------
+    table : BroodTable
+        The returns by brood year and age, with the escapement if it is known.
+    year : int, optional
+        The run to forecast. The default is the next run. For one line of pink salmon it is that line's next
+        run, and for a table that ends with complete broods it is the first run that the table holds in part.
+    ages : sequence of str, optional
+        The only ages to forecast, all by the rule. By default the whole run is forecast.
+    methods : sequence of str, optional
+        The names from ``METHODS`` that the 1982 rule may choose among. The naive method is always run.
+    min_years : int, default 8
+        The fewest broods that a method may be fitted to.
+    confidence : float, default 0.8
+        The level of the prediction limits, between 0 and 1.
+    rule : {"drift", "1982"}, optional
+        How the methods are chosen and averaged. The default is ``"drift"``, or ``"1982"`` if ``methods`` are
+        named.
 
-    Under both, an escapement above the fitted range is taken as the largest, one below it gives no more fish
-    than the smallest, and no estimate exceeds twice the largest run. The result's `warnings` say when.
+    Returns
+    -------
+    RunForecast
+        The forecast of the run and of each age, with the hindcasts and the ranking of the methods.
 
-    The ages of a run err together, so the interval of the total comes from m earlier errors of the total (the
-    last 20, or all under the 1982 rule), or with fewer than 5 from the summed variances of the ages:
+    Notes
+    -----
+    The drift rule regresses the logarithm of an age's return on that of its siblings, of its parents, of both
+    and of neither, each with an intercept that drifts over time. These four, a plain sibling regression and
+    the previous run are averaged, with weights inverse to the mean squared log error of their last 10
+    hindcasts. If the earlier runs follow a cycle, each run is compared with its own line of the cycle.
+
+    The 1982 rule averages the spawner method and the sibling method that have the least residual variance of
+    forecast (RVF) so far, with weights 1/RVF. An age that neither can forecast gets the naive forecast.
+
+    Under both rules, an escapement above the fitted range is taken as the largest fitted, one below it gives
+    no more fish than the smallest, and no estimate exceeds twice the largest run.
+
+    The ages of a run err together, so the limits of the total come from its own m earlier errors (the last
+    20, or all of them under the 1982 rule)::
 
         total · exp(± t(m) · √(Σ ln²(observed/forecast) / m))
 
-    `year` defaults to the next run: for one line of pink salmon that line's next, and for a table that ends
-    with complete broods the first that it holds only in part. `ages` limits the forecast to those ages, all
-    by the rule. `methods`, `min_years` and `confidence` are those of `hindcast`; `naive` is always run.
+    References
+    ----------
+    Brannian, Mathisen and McCaughran (1982), the report on Egegik sockeye that the book replicates.
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from repro.forecast import BroodTable, forecast_run
     >>> four = [10, 20, 30, 40, 25, 15, 35]
     >>> five = [32, 48, 71, 89, 55, 42, None]
     >>> table = BroodTable(pd.DataFrame({"4": four, "5": five}, index=range(2000, 2007)))
@@ -140,19 +118,24 @@ def forecast_run(
     years = [*map(int, past.index[past.index >= past.index[0] + min_years]), year]
     labels = list(table.ages) if ages is None else chosen_ages(table, ages)
     major = major_ages_by_year(table, years) if ages is None else dict.fromkeys(years, labels)
-    ever_major = [label for label in labels if any(label in of_year for of_year in major.values())]
+    regimes = regimes_by_year(table, years, min_years)
+    periods = {each: regime.period if rule == "drift" else 1 for each, regime in regimes.items()}
+    of_line = ages_of_line(table, periods)
+    ever_major = [label for label in labels if any(label in [*major[y], *of_line[y]] for y in years)]
     if rule == "drift":
-        rows = drift_rows(table, ever_major, years, min_years, confidence)
+        rows = drift_rows(table, ever_major, regimes, min_years, confidence)
     else:
         names = chosen_methods([*chosen_methods(DEFAULT_METHODS if methods is None else methods), "naive"])
         rows = rvf_rows(table, ever_major, names, years, min_years, confidence)
+    major = _with_ages_of_line(major, of_line, rows)
     rows = [row for row in rows if row["age"] in major[row["run_year"]]]
-    rows += minor_rows(table, labels, major, confidence)
+    rows += minor_rows(table, labels, major, periods, confidence)
     latest = {row["age"]: row for row in rows if row["run_year"] == year and row["method"] == "combined"}
     for label in major[year]:
         if label not in latest:
             raise _refusal(table, year, f"age {label}", _reasons(rows, past[label], year, min_years))
-    totals = add_ages(rows, table.runs[labels], major, confidence, LIMIT_YEARS if rule == "drift" else None)
+    memory = LIMIT_YEARS if rule == "drift" else None
+    totals = add_ages(rows, table.runs[labels], major, periods, confidence, memory)
     run = next(row for row in totals if row["method"] == "combined" and row["run_year"] == year)
     hindcasts = pd.DataFrame(rows + totals, columns=COLUMNS)
     if year >= table.next_run_year:  # a zero there stands for fish still to come
@@ -168,11 +151,12 @@ def forecast_run(
         confidence,
         FROM_ERRORS if run["n"] >= FEWEST_ERRORS else FROM_VARIANCES,
         float(counted[labels].sum().sum() / counted.sum().sum()),
-        _by_age(table, [latest[label] for label in labels if label in latest]),
+        _by_age(table, [latest[label] for label in labels if label in latest], run),
         hindcasts,
         rank_methods(hindcasts[scored]),
         rule,
         _warnings([latest[label] for label in major[year]]),
+        regimes[year].period,
     )
 
 
@@ -189,6 +173,15 @@ def default_year(table: BroodTable) -> int:
     # Complete broods end in runs whose younger ages belong to broods that the table lacks.
     ends_early = max(parents) - 1 > table.returns[major].dropna(how="all").index[-1]
     return int(whole[-1]) + 1 if ends_early and not has_parents else year
+
+
+def _with_ages_of_line(major: Major, of_line: Major, rows: list[Row]) -> dict[int, list[str]]:
+    """An age that matters only in one line of a cycle joins the major ages if the rule can forecast it."""
+    made = {(row["run_year"], row["age"]) for row in rows if row["method"] == "combined"}
+    return {
+        year: list(dict.fromkeys([*labels, *(label for label in of_line[year] if (year, label) in made)]))
+        for year, labels in major.items()
+    }
 
 
 def _chosen_rule(rule: str | None, methods: Sequence[str] | None) -> str:
@@ -212,8 +205,8 @@ def _reasons(rows: list[Row], returns: pd.Series, year: int, min_years: int) -> 
 def _refusal(table: BroodTable, year: int, what: str, reasons: str) -> InputError:
     return InputError(
         f"No method can forecast {what} in {year}. {reasons}The last run counted is "
-        f"{min(year, table.next_run_year) - 1}. Choose another year (--year), other ages (--ages) or a "
-        "shorter fitting span (--min-years)."
+        f"{min(year, table.next_run_year) - 1}. Choose another year ({option('year')}), other ages "
+        f"({option('ages')}) or a shorter fitting span ({option('min_years')})."
     )
 
 
@@ -222,11 +215,15 @@ def _warnings(rows: list[Row]) -> tuple[str, ...]:
     for row in rows:
         for flag in row["flags"]:
             ages.setdefault(flag, []).append(row["age"])
-    return tuple(f"Age{'s' * (len(each) > 1)} {', '.join(each)}: {flag}" for flag, each in ages.items())
+    return tuple(
+        f"{'Ages' if len(each) > 1 else 'Age'} {', '.join(each)}: {flag}" for flag, each in ages.items()
+    )
 
 
-def _by_age(table: BroodTable, rows: list[Row]) -> pd.DataFrame:
+def _by_age(table: BroodTable, rows: list[Row], run: Row) -> pd.DataFrame:
     ages = table.ages
+    if len(rows) == 1:  # the age is the run, and one number has one interval
+        rows = [rows[0] | {"lower": run["lower"], "upper": run["upper"]}]
     summary = pd.DataFrame(rows)[["age", "estimate", "lower", "upper", "weights", "note"]]
     broods = [np.nan if row["age"] == ALL_AGES else row["run_year"] - ages[row["age"]].total for row in rows]
     summary.insert(1, "brood_year", broods)

@@ -180,10 +180,12 @@ class BroodTable:
 
     def _cycle(self, run_year: int) -> int:
         """Years back to the run that this one follows: 2 for pink salmon, whose two lines never mix."""
-        years = self._runs.index.to_numpy()
-        gaps = run_year - years[years < run_year]
-        one_line = len(gaps) > 1 and not (gaps % 2).any()
-        return 2 if one_line or self._is_pink else 1
+        return int(self._cycles(np.array([run_year]))[0])
+
+    def _cycles(self, run_years: Array) -> Array:
+        gaps = run_years[:, None] - self._runs.index.to_numpy()
+        one_line = ((gaps > 0).sum(axis=1) > 1) & ~((gaps > 0) & (gaps % 2 == 1)).any(axis=1)
+        return np.where(one_line | self._is_pink, 2, 1)
 
     @property
     def _is_pink(self) -> bool:
@@ -192,7 +194,7 @@ class BroodTable:
     def _previous(self, by_run_year: pd.Series) -> pd.Series:
         """For each run, the value of the run that it follows."""
         years = by_run_year.index
-        return by_run_year.reindex([year - self._cycle(year) for year in years]).set_axis(years)
+        return by_run_year.reindex(years.to_numpy() - self._cycles(years.to_numpy())).set_axis(years)
 
     def _siblings(self, label: str) -> pd.Series | None:
         """By brood year, the fish of the sibling age. For pink salmon, the parents' run stands in."""
