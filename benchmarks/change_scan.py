@@ -21,6 +21,7 @@ from repro.vpa.scan import ChangeScan, change_scan
 from repro.vpa.scan_fits import INPUTS
 
 STOCKS, LOW_NOISE = 40, 0.5
+REPLICATES = 199  # fewer than the default, for speed
 ERRORS = ("independent", "half shared by a survey's year", "half shared by the year")
 NAMED, DATED, FALSE_ALARMS = 0.75, 0.9, 0.1
 HERRING = assess(Parameters()).fit
@@ -33,9 +34,8 @@ def scan(fault: str, onset: int, noise: float, errors: str, rng: np.random.Gener
     survey = pd.factorize(columns.get_level_values("survey"))[0] * (errors == ERRORS[1])
     effects = rng.lognormal(0, shared, (len(years), survey.max() + 1))[:, survey]
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # a fit on a bound is scored too
-        return change_scan(
-            vpa.perturb(stock, "catchability", pd.DataFrame(effects, years, columns)), HERRING.model
-        )
+        stock = vpa.perturb(stock, "catchability", pd.DataFrame(effects, years, columns))
+        return change_scan(stock, HERRING.model, replicates=REPLICATES)
 
 
 def rates(noise: float, stocks: int) -> pd.Series:
@@ -47,7 +47,7 @@ def rates(noise: float, stocks: int) -> pd.Series:
             {
                 "Input named": found.input == fault,
                 "Dated within two years": abs(found.onset - onset) <= 2,
-                "Detected (p ≤ 0.05)": found.detected,
+                "Detected": found.detected,
                 "True input among the rivals": fault in set(found.rivals["input"]),
                 "Says that the data are too noisy": found.too_noisy,
                 "Names a wrong input without that warning": found.detected

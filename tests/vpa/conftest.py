@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from repro import vpa
 
@@ -79,3 +80,20 @@ def biased():
 def halving():
     """Numbers of a stock that loses half of each cohort a year to fishing, and nothing else."""
     return pd.DataFrame([[1600.0, 800, 400, 200, 100]] * 10, range(2001, 2011), range(1, 6))
+
+
+@pytest.fixture(scope="session")
+def persistent_stock():
+    """Thirty years of a stock with 3,100 fish, whose two surveys have autoregressive year effects."""
+
+    def make(seed, correlation, years=30, sds=(0.2, 0.2)):
+        rng = np.random.default_rng(seed)
+        numbers = pd.DataFrame([[1600.0, 800, 400, 200, 100]] * years, range(2001, 2001 + years), range(1, 6))
+        surveys = []
+        for name, sd in zip("AB", sds, strict=True):
+            effects = lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], rng.normal(0, sd, 50 + years))
+            errors = effects[50:, None] + rng.normal(0, sd, numbers.shape)
+            surveys.append(vpa.Survey(name, numbers * np.exp(errors)))
+        return vpa.Stock(numbers / 2, surveys, natural_mortality=0)
+
+    return make

@@ -11,6 +11,7 @@ from repro.vpa import objective
 from repro.vpa.scan import change_scan
 from repro.vpa.scan_fits import INPUTS, Candidates
 from repro.vpa.scan_linear import Linearised
+from repro.vpa.survey_errors import SurveyErrors
 
 ONSET = 2007
 
@@ -62,17 +63,48 @@ def test_factor_and_ratio_equal_a_search_over_whole_refits(known_stock, name, pl
     assert np.log(scan.factors.loc[ONSET, name]) == pytest.approx(best.x, abs=5e-3)
 
 
-def test_linearised_resamples_agree_with_refits(known_stock):
-    known, onsets = known_stock(noise=0.05), np.arange(2004, 2013)
+def test_the_linearised_scan_agrees_with_refits(known_stock):
+    known, onsets = known_stock(noise=0.02), np.arange(2004, 2013)
     base = vpa.fit(known.stock, known.model)
     candidates = Candidates(base._problem, np.repeat(range(3), len(onsets)), np.tile(onsets - 2001, 3))
-    linear = Linearised.about(candidates, np.append(base._log_survivors, 0), base.observations)
-    signs = np.random.default_rng(0).choice([-1.0, 1.0], (4, linear.years))
-    resamples = (with_errors(known.stock, base.residuals.mul(row - 1, axis=0)) for row in signs)
-    refitted = [
-        change_scan(each, known.model, onsets=onsets).likelihood_ratios.max(axis=None) for each in resamples
-    ]
-    assert linear.largest_ratios(signs) == pytest.approx(refitted, rel=0.05)
+    start = np.append(base._log_survivors, 0)
+    linear = Linearised.about(candidates, start, SurveyErrors(base))
+    refitted = candidates.refit(start)[1]
+    best = refitted[(refitted**2).sum(axis=1).argmin()]
+    assert np.abs(best - linear.residuals).max() > 2e-3
+    np.testing.assert_allclose(
+        linear.left_by_the_best_change(linear.residuals[:, None])[:, 0], best, atol=2e-4
+    )
+
+
+def test_persistent_errors_are_no_alarm_unless_years_are_taken_as_independent(persistent_stock):
+    stocks = [persistent_stock(seed, 0.7) for seed in range(30)]
+    allowed, independent = (
+        sum(
+            change_scan(stock, onsets=[2008, 2015, 2022], replicates=99, persistence=given).detected
+            for stock in stocks
+        )
+        for given in (None, 0.0)
+    )
+    assert allowed <= 6  # a rate of 10% would give more in 2.6% of seeds
+    assert independent > 2 * allowed
+
+
+def test_a_real_change_does_not_pass_for_persistence(persistent_stock):
+    scan = change_scan(stepped(persistent_stock(0, 0.0), "catchability", 2015, 1 / 3), replicates=199)
+    assert scan.detected and scan.persistence < 0.3
+    assert f"(autocorrelation {scan.persistence:.2f})" in str(scan)
+    assert "may be too small" not in str(scan) and "may be too small" in str(replace(scan, persistence=0.7))
+
+
+@pytest.mark.parametrize(
+    ("factor", "detected"), [(1.04, False), (1 / 1.09, False), (1.11, True), (0.9, True)]
+)
+def test_a_clear_change_is_reported_only_if_it_is_large_enough_to_matter(known_stock, factor, detected):
+    known = known_stock()
+    scan = change_scan(stepped(known.stock, "catchability", ONSET, 1 / factor), known.model, replicates=99)
+    assert scan.p == 0.01 and scan.detected == detected
+    assert ("No change that matters" in str(scan)) != detected
 
 
 def test_errors_shared_by_a_year_are_no_alarm_although_their_ratios_are_large(known_stock):
@@ -144,6 +176,7 @@ def test_chunks_do_not_change_the_result(known_stock, monkeypatch):
         (14, {"onsets": []}, "not empty"),
         (14, {"replicates": 10}, "replicates"),
         (14, {"seed": -1}, "seed"),
+        (14, {"persistence": 1.0}, "persistence is an autocorrelation"),
         (7, {}, "at least 8 years"),
     ],
 )

@@ -8,31 +8,61 @@ import pytest
 
 from repro import vpa
 from repro.common.errors import InputError
-from repro.vpa.resampling import _Resampler
+from repro.vpa.survey_errors import SurveyErrors
 from repro.vpa.trust import implausibilities
+
+
+def drawn(fit, count, seed=0):
+    residuals = (np.sqrt(fit._state.weight) * fit._state.residual)[:, 0]
+    return next(SurveyErrors(fit).draws(residuals, count, np.random.default_rng(seed), (0, 0.8)))
 
 
 def test_a_replicate_is_the_exact_retrospective_of_its_made_up_surveys(biased):
     base, found = biased.base, vpa.bootstrap(biased, replicates=40, seed=7)
-    errors = base._by_survey(_Resampler(base).draw(np.random.default_rng(7)))
+    errors = base._by_survey(drawn(base, 40, 7).errors[:, 0] / np.sqrt(base._state.weight[:, 0]))
     made_up = vpa.perturb(base.stock, "catchability", np.exp(base.residuals - errors))
     exact = vpa.retrospective(made_up, base.model, peels=3)
-    for quantity in biased.quantities:
+    for quantity in (*biased.quantities, "recruits"):
         np.testing.assert_allclose(found.draws(quantity)[0], exact.base.summary[quantity], rtol=2e-3)
         assert found.rhos(quantity)[0] == pytest.approx(exact.rho(quantity), abs=2e-3)
 
 
-def test_a_surveys_year_is_drawn_whole(halving):
-    shared = np.exp(np.random.default_rng(0).normal(0, 0.5, (10, 1)))
-    surveys = [vpa.Survey("A", halving * shared), vpa.Survey("B", halving / shared)]
-    fit = vpa.fit(vpa.Stock(halving / 2, surveys, natural_mortality=0))
-    drawn = fit._by_survey(_Resampler(fit).draw(np.random.default_rng(0)))
-    inflated, lenders = fit.residuals * np.sqrt(100 / (100 - 10 - 3)), []
-    for name in "AB":
-        same = np.isclose(drawn[name].to_numpy()[:, None], inflated[name].to_numpy()).all(axis=2)
-        assert same.any(axis=1).all()
-        lenders.append(same.argmax(axis=1).tolist())
-    assert lenders[0] != lenders[1]
+def test_drawn_errors_leave_residuals_as_large_and_as_persistent_as_the_real_ones(persistent_stock):
+    def size_and_persistence(fit):
+        effects = fit.residuals.T.groupby("survey").mean().T
+        return fit.sum_of_squares, (effects * effects.shift()).sum().sum() / (effects**2).sum().sum()
+
+    fit = vpa.fit(persistent_stock(0, 0.6, sds=(0.05, 0.05)))
+    size, persistence = size_and_persistence(fit)
+    for errors in drawn(fit, 3).errors.T:
+        made_up = vpa.perturb(fit.stock, "catchability", np.exp(fit.residuals - fit._by_survey(errors)))
+        found = size_and_persistence(vpa.fit(made_up))
+        assert found == (pytest.approx(size, rel=0.03), pytest.approx(persistence, abs=0.04))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_surveys_that_err_together_are_drawn_together_but_never_in_opposition(halving, sign):
+    shared = np.random.default_rng(0).lognormal(0, 0.3, (10, 1))
+    surveys = [vpa.Survey("A", halving * shared), vpa.Survey("B", halving * shared**sign)]
+    first, second = drawn(vpa.fit(vpa.Stock(halving / 2, surveys, natural_mortality=0)), 500).errors.reshape(
+        2, -1
+    )
+    assert np.corrcoef(first, second)[0, 1] == pytest.approx(max(sign, 0), abs=0.1)
+
+
+@pytest.mark.parametrize("correlation", [0.0, 0.7])
+def test_the_persistence_of_the_year_effects_is_recovered(persistent_stock, correlation):
+    fit = vpa.fit(persistent_stock(1, correlation, years=200))
+    # The mean of five ages' own errors dilutes the year effect. The standard error is under 0.05.
+    assert vpa.bootstrap(fit, replicates=40).persistence == pytest.approx(correlation / 1.2, abs=0.12)
+
+
+def test_persistence_widens_the_interval(persistent_stock):
+    fit = vpa.fit(persistent_stock(0, 0.7))
+    found = [vpa.bootstrap(fit, persistence=given) for given in (0, None, 0.9)]
+    widths = [np.log(each.draws("abundance").iloc[-1]).std() for each in found]
+    assert found[0].persistence == 0 < found[1].persistence < found[2].persistence == 0.9
+    assert 1.1 * widths[0] < widths[1] < widths[2] / 1.1
 
 
 def test_with_independent_errors_the_spread_is_the_standard_error():

@@ -43,6 +43,16 @@ class Design:
         """`on_numbers` and `on_survivors`, kept because SciPy checks a matrix each time that it makes one."""
         return self.on_numbers.T, self.on_survivors.T
 
+    @cached_property
+    def by_survey(self) -> sparse.csr_array:
+        """[survey, observation]: adds up the observations of each survey."""
+        return sparse.csr_array((np.ones(len(self.survey)), (self.survey, np.arange(len(self.survey)))))
+
+    @cached_property
+    def groups_by_survey(self) -> sparse.csr_array:
+        """[survey, group]: adds up the groups of each survey."""
+        return 1.0 * (self.by_survey @ self.members.T > 0)
+
 
 class Available(NamedTuple):
     log: np.ndarray  # [observation, run]

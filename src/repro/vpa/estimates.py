@@ -1,6 +1,7 @@
 """One VPA: the stock that given survivors imply, and the survivors that fit the surveys best."""
 
 import warnings
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +36,11 @@ class Reconstruction:
     @cached_property
     def _state(self) -> Misfit:
         return misfit(self._problem, self._last, self._log_survivors)
+
+    @property
+    def _at_fitted_weights(self) -> Problem:
+        """The problem with the surveys' weights held, so that other fits can be compared with this one."""
+        return replace(self._problem, case_weight=self._state.weight[:, 0], weighs_by_variance=False)
 
     def _by_age(self, values: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(values[: len(self._years), :, 0], self._years, self.stock.catch.columns)

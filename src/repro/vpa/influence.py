@@ -191,12 +191,13 @@ def _gradients_through(
     # A complex step along v turns each l_w into v' l_xw.
     state = misfit(problem, repeated.last, np.tile(found, count) + 1j * COMPLEX_STEP * v)
     refit = misfit_sensitivity(problem, state)
-    by_index = 2 * state.weight * state.residual.imag / COMPLEX_STEP
+    # The weights move with the step too, if they are estimated.
+    by_index = 2 * (state.weight * state.residual).imag / COMPLEX_STEP
     by_run = {
         "catch": direct.catch - refit.catch.imag / COMPLEX_STEP,
         "natural_mortality": direct.natural_mortality - refit.natural_mortality.imag / COMPLEX_STEP,
         "catchability": by_index,
-        "case_weight": -by_index * state.residual.real,
+        "case_weight": -(state.weight * state.residual**2).imag / COMPLEX_STEP,
     }
     over_runs = np.ones(len(last))
     return {

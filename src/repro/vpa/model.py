@@ -21,6 +21,7 @@ from repro.vpa.tables import refuse_cells, span, whole_labels
 
 ESTIMATED_SHARE_OF_AGES = 0.6
 AGES_IN_FBAR = 4
+WEIGHTINGS = ("equal", "variance")
 PLUS_GROUP_RULES = {
     "xsa": "The plus group has {f} (the XSA rule), and is not tuned by age.",
     "linked": "The plus group has {f}, and the survivors of both make the next year's (the linked rule).",
@@ -75,6 +76,7 @@ class Model:
     plus_group_rule: str | None = None
     plus_group_ratio: float = 1.0
     peel_numbers: Mapping[int, Mapping[int, float]] | None = None
+    weighting: str = "equal"
 
     def __str__(self) -> str:
         def ages(given: Sequence[int] | None) -> str:
@@ -95,6 +97,8 @@ class Model:
             lines.append(sentence.format(f=f"{times(self.plus_group_ratio)}the F of the oldest true age"))
         if self.catch_equation == "baranov":
             lines.append("Catches follow Baranov's equation.")
+        if self.weighting == "variance":
+            lines.append("Each survey is weighted by the inverse of its residual variance.")
         lines.append(
             f"Fbar is the mean over {ages(self.fbar_ages)}; abundance is the sum over "
             f"{ages(self.abundance_ages)}."
@@ -220,6 +224,8 @@ def _check_choices(model: Model, stock: Stock) -> None:
             raise InputError(f"{field} must be above 0 and at most 10, not {getattr(model, field)}.")
     if model.catch_equation not in EQUATIONS:
         raise unknown_name("catch equation", model.catch_equation, EQUATIONS)
+    if model.weighting not in WEIGHTINGS:
+        raise unknown_name("weighting", model.weighting, WEIGHTINGS)
     if model.plus_group_rule not in (None, *PLUS_GROUP_RULES):
         raise unknown_name("plus group rule", str(model.plus_group_rule), PLUS_GROUP_RULES)
     if not stock.plus_group and (model.plus_group_rule or model.plus_group_ratio != 1):

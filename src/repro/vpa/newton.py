@@ -107,7 +107,7 @@ def refit_nearby(
             with np.errstate(all="ignore"):  # a wild trial is refused just below
                 state = misfit(part, last[pending[chunk]], trial[chunk].T)
                 tried[chunk], slope[chunk] = (
-                    state.sum_of_squares,
+                    state.objective,
                     misfit_sensitivity(part, state).parameters.T,
                 )
         better = (tried <= value[pending]) & np.isfinite(slope).all(axis=1)

@@ -15,6 +15,9 @@ from repro.vpa.rules import Rules, as_rules
 from repro.vpa.stock import Stock
 
 LARGEST_ARRAY = 250_000  # elements; runs are taken in chunks that keep each array below this
+# A survey's variance is estimated as if it had two more values with this SD. Otherwise a short survey could
+# be fitted exactly, and take all the weight.
+PRIOR_VALUES, PRIOR_SD = 2, 0.5
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Problem:
     case_weight: np.ndarray
     rules: Rules
     design: Design
+    weighs_by_variance: bool = False
 
     def of_runs(self, runs: Any) -> "Problem":
         shared = {"catch": 2, "natural_mortality": 2, "log_index": 1}
@@ -56,10 +60,16 @@ class Misfit(NamedTuple):
     weight: np.ndarray
     log_catchability: np.ndarray  # [group, run]
     residual: np.ndarray
+    deviance: np.ndarray | None = None  # [run], if the surveys' variances are estimated
+
+    @property
+    def objective(self) -> np.ndarray:
+        """What the search minimises. Its gradient is that of the sum of squares at fixed weights."""
+        return self.sum_of_squares if self.deviance is None else self.deviance
 
     @property
     def sum_of_squares(self) -> np.ndarray:
-        return (self.weight * self.residual.real**2).sum(axis=0)
+        return (self.weight.real * self.residual.real**2).sum(axis=0)
 
 
 def as_problem(stock: Stock, model: Model, last_years: list[int] | None = None) -> Problem:
@@ -74,7 +84,9 @@ def as_problem(stock: Stock, model: Model, last_years: list[int] | None = None) 
         weights[untuned] = 0
     rules = as_rules(stock, model, last_years or stock.years[-1:])
     catch, mortality = stock.catch.to_numpy(), stock.natural_mortality.to_numpy()
-    return Problem(catch, mortality, np.log(indices[seen]), weights, rules, design)
+    return Problem(
+        catch, mortality, np.log(indices[seen]), weights, rules, design, model.weighting == "variance"
+    )
 
 
 def cohorts_of(problem: Problem, last: np.ndarray, log_survivors: np.ndarray) -> Cohorts:
@@ -91,7 +103,16 @@ def misfit(problem: Problem, last: np.ndarray, log_survivors: np.ndarray) -> Mis
     total_weight = design.members @ weight
     log_catchability = times(design.members, weight * log_ratio) / np.where(total_weight > 0, total_weight, 1)
     log_ratio -= log_catchability[design.group]
-    return Misfit(cohorts, available, weight, log_catchability, log_ratio)
+    if not problem.weighs_by_variance:
+        return Misfit(cohorts, available, weight, log_catchability, log_ratio)
+    spare = design.by_survey @ (1.0 * (weight > 0)) - design.groups_by_survey @ (1.0 * (total_weight > 0))
+    squares = times(design.by_survey, weight * log_ratio**2)
+    prior = PRIOR_VALUES * PRIOR_SD**2
+    precision = (spare + PRIOR_VALUES) / (squares + prior)
+    deviance = ((spare + PRIOR_VALUES) * np.log1p(squares.real / prior)).sum(axis=0)
+    return Misfit(
+        cohorts, available, weight * precision[design.survey], log_catchability, log_ratio, deviance
+    )
 
 
 def misfit_sensitivity(problem: Problem, state: Misfit) -> Sensitivity:
@@ -120,7 +141,7 @@ def value_gradient_hessian(
     count, rules = len(log_survivors), problem.rules
     values, gradients = [], []
     for part, state in stepped_along_each_parameter(problem, last, log_survivors):
-        values.append(state.sum_of_squares)
+        values.append(state.objective)
         gradients.append(misfit_sensitivity(part, state).parameters.T)
     gradient = np.concatenate(gradients).reshape(len(last), count, count)
     # A parameter that gives way to an assumed number moves nothing: any curvature keeps it where it is.

@@ -43,11 +43,13 @@ class Retrospective:
         """Years down and a column per run, of one of the `quantities` or of the numbers at an age."""
         if quantity in self.quantities:
             values = self._quantities[str(quantity)].value(self._cohorts)
+        elif quantity == "recruits":
+            values = self._cohorts.numbers[:, 0]
         elif quantity in self.stock.ages:
             values = self._cohorts.numbers[:, int(quantity) - self.stock.ages[0]]
         else:
             raise unknown_name(
-                "quantity or age", str(quantity), [*self.quantities, *map(str, self.stock.ages)]
+                "quantity or age", str(quantity), [*self.quantities, "recruits", *map(str, self.stock.ages)]
             )
         values = np.where(np.arange(len(values))[:, None] <= self._solution.last, values, np.nan)
         return pd.DataFrame(values, self.stock.catch.index, pd.Index(list(self.fits), name="last year"))

@@ -49,6 +49,11 @@ def quantities_of(stock: Stock, model: Model) -> dict[str, Quantity]:
     return found
 
 
+def recruits_of(stock: Stock) -> dict[str, Quantity]:
+    """The numbers at the youngest age. They have a rho and an interval, but no local influence."""
+    return {"recruits": Quantity(per_fish=np.eye(len(stock.ages), 1))}
+
+
 def values_by_run(
     problem: Problem, last: np.ndarray, log_survivors: np.ndarray, quantities: Sequence[Quantity]
 ) -> np.ndarray:

@@ -10,8 +10,9 @@ from repro.vpa.estimates import Fit
 from repro.vpa.newton import refit_nearby
 from repro.vpa.objective import LARGEST_ARRAY
 from repro.vpa.peels import Retrospective
-from repro.vpa.quantities import quantities_of, values_by_run
+from repro.vpa.quantities import quantities_of, recruits_of, values_by_run
 from repro.vpa.rho import rho_and_partials
+from repro.vpa.survey_errors import SurveyErrors, persistence_limits
 
 FEWEST_REPLICATES = 40  # the fewest that can give a two-sided p below 0.05
 MOST_REPLICATES = 10_000
@@ -19,31 +20,79 @@ MOST_REPLICATES = 10_000
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """Refits to surveys made up from a fit and its residuals. A `quantity` is one of a retrospective's.
+    """Refits of a VPA to simulated surveys, which give intervals and a test of Mohn's rho.
 
-    - `replicates`: how many there were.
+    This is what ``bootstrap`` returns. In its methods, ``quantity`` is ``"ssb"``, ``"fbar"``, ``"abundance"``
+    or ``"recruits"``.
+
+    Parameters
+    ----------
+    replicates : int
+        The number of refits.
+    _result, _values, _ends : object
+        The fit and its refits, for internal use.
+    persistence : float
+        The lag-1 autocorrelation of the surveys' year effects, as the median over the replicates.
     """
 
     replicates: int
     _result: Fit | Retrospective = field(repr=False)
     _values: dict[str, np.ndarray] = field(repr=False)  # [year, replicate], of the run to the last year
     _ends: dict[str, np.ndarray] = field(repr=False)  # [peel, replicate], of each peel in its last year
+    persistence: float = 0.0
 
     def draws(self, quantity: str) -> pd.DataFrame:
-        """Years down, and a column for each replicate."""
+        """Give every replicate's estimates of one quantity.
+
+        Parameters
+        ----------
+        quantity : str
+            The quantity to give.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Years down, and a column for each replicate.
+        """
         if quantity not in self._values:
             raise unknown_name("quantity", quantity, self._values)
         values = self._values[quantity]
         return pd.DataFrame(values, self._result.stock.catch.index[: len(values)])
 
     def interval(self, quantity: str, confidence: float = 0.95) -> pd.DataFrame:
-        """By year, the `lower` and `upper` percentiles of the replicates."""
+        """Give the percentile interval of one quantity in each year.
+
+        Parameters
+        ----------
+        quantity : str
+            The quantity to give.
+        confidence : float, default 0.95
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Years down, with the columns ``lower`` and ``upper``.
+        """
         draws = self.draws(quantity)
         lower, upper = _limits(draws.to_numpy(), confidence)
         return pd.DataFrame({"lower": lower, "upper": upper}, draws.index)
 
     def rhos(self, quantity: str, *, definition: str = "ices") -> np.ndarray:
-        """Mohn's rho of each replicate: a stock whose only fault is noise."""
+        """Give Mohn's rho in each replicate, where survey noise is its only cause.
+
+        Parameters
+        ----------
+        quantity : str
+            The quantity whose rho is wanted.
+        definition : str, default "ices"
+            One of the definitions of ``mohns_rho``.
+
+        Returns
+        -------
+        numpy.ndarray
+            One value for each replicate.
+        """
         draws, ends = self.draws(quantity).to_numpy(), self._ends[quantity]
         if not len(ends):
             raise InputError("Rho needs peels. Bootstrap a retrospective, not a fit.")
@@ -51,7 +100,23 @@ class Bootstrap:
         return np.array([rho_and_partials(peel, base, definition)[0] for peel, base in pairs])
 
     def rho_test(self, quantity: str, *, definition: str = "ices", confidence: float = 0.95) -> pd.Series:
-        """The observed `rho`, the `lower` and `upper` limits of what noise gives, and a two-sided `p`."""
+        """Test whether the observed Mohn's rho is more than survey noise would give.
+
+        Parameters
+        ----------
+        quantity : str
+            The quantity whose rho is tested.
+        definition : str, default "ices"
+            One of the definitions of ``mohns_rho``.
+        confidence : float, default 0.95
+            The share of the replicates that the limits enclose.
+
+        Returns
+        -------
+        pandas.Series
+            The observed ``rho``, the ``lower`` and ``upper`` limits of rho under noise alone, and a two-sided
+            ``p`` value.
+        """
         rhos = self.rhos(quantity, definition=definition)
         assert isinstance(self._result, Retrospective)
         rho, (lower, upper) = self._result.rho(quantity, definition=definition), _limits(rhos, confidence)
@@ -79,18 +144,42 @@ def _limits(values: np.ndarray, confidence: float) -> np.ndarray:
 
 
 def bootstrap(
-    result: Fit | Retrospective, *, replicates: int = 200, seed: int | np.random.Generator | None = 0
+    result: Fit | Retrospective,
+    *,
+    replicates: int = 200,
+    seed: int | np.random.Generator | None = 0,
+    persistence: float | None = None,
 ) -> Bootstrap:
-    """Refit a VPA, or every run of a retrospective, to its own predictions with fresh noise.
+    """Refit a VPA, or every run of a retrospective, to its own predictions with fresh survey noise.
 
-        log index*(s, a, y) = log predicted(s, a, y) + residual(s, a, y') sqrt(n / degrees of freedom)
+    The noise is normal on the log scale. It has a year effect, which all the ages of a survey share, and a
+    part for each age. Both parts persist from year to year as first-order autoregressions. Their variances
+    and autocorrelations are set anew in each replicate, so that it leaves residuals like the real ones. The
+    intervals therefore allow for the uncertainty of those estimates too.
 
-    For each survey s and year y, one year y' of that survey is drawn at random and lends its residuals at all
-    ages, so that errors which a year's ages share stay together. An age that y' lacks takes another year's.
-    Residuals are rescaled from the case weight of the one year to that of the other.
+    The catches, M and the F rules are taken as exact, so the real uncertainty is greater.
 
-    The catches, M and the F rules are taken as exact, and years as independent: the intervals are the least
-    uncertainty that there is. A fit in `trouble` is refused.
+    Parameters
+    ----------
+    result : Fit or Retrospective
+        What to refit. A test of Mohn's rho needs a retrospective. A fit in ``trouble`` is refused.
+    replicates : int, default 200
+        The number of refits, from 40 to 10,000.
+    seed : int, numpy.random.Generator or None, default 0
+        The seed of the noise.
+    persistence : float, optional
+        The lag-1 autocorrelation of the survey errors, from 0 (independent years) to 0.9. By default it is
+        estimated, up to 0.8.
+
+    Returns
+    -------
+    Bootstrap
+        The refits, with methods for intervals and for the test of rho.
+
+    References
+    ----------
+    Lindqvist, B. H. and Taraldsen, G. (2005). Monte Carlo conditioning on a sufficient statistic. Biometrika
+    92, 451-464.
 
     Examples
     --------
@@ -104,25 +193,30 @@ def bootstrap(
     True
     """
     check_replicates(replicates)
+    limits = persistence_limits(persistence)
     fits = list(result.fits.values()) if isinstance(result, Retrospective) else [result]
     base, rng = fits[-1], np.random.default_rng(seed)
     if base.trouble or base.degrees_of_freedom <= 0:
         reason = base.trouble or "The fit has no degrees of freedom left."
         raise InputError(f"{reason} It has no bootstrap: estimate fewer ages.")
-    problem, quantities = base._problem, quantities_of(base.stock, base.model)
+    problem, quantities = base._problem, quantities_of(base.stock, base.model) | recruits_of(base.stock)
     last = np.concatenate([each._last for each in fits])
     # Without noise each peel would find the survivors that the full run has in its last year.
     start = np.log(base._state.cohorts.survivors[last[:, None], problem.rules.estimated, 0]).T
     hessian = np.array([np.eye(len(start)) if each.trouble else each._hessian for each in fits])
     predicted = problem.log_index - base._state.residual[:, 0]
-    noise = _Resampler(base)
-    values, ends = [], []
+    root_weight = np.sqrt(base._state.weight)
+    noise, residuals = SurveyErrors(base), (root_weight * base._state.residual)[:, 0]
+    values, ends, persistences = [], [], []
     # Many at once, since the few slow refits of each batch cost as much as the rest.
     per_replicate = max(len(predicted), len(fits) * max(len(start) ** 2, len(problem.catch)))
     at_once = max(1, 4 * LARGEST_ARRAY // per_replicate)
     for done in range(0, replicates, at_once):
         count = min(at_once, replicates - done)
-        made_up = predicted[:, None] + np.column_stack([noise.draw(rng) for _ in range(count)])
+        drawn = noise.draws(residuals, count, rng, limits)
+        errors, correlations = (np.hstack(parts) for parts in zip(*drawn, strict=True))
+        persistences.append(correlations[0])
+        made_up = predicted[:, None] + errors / np.where(root_weight > 0, root_weight, 1)
         run, replicate = np.divmod(np.arange(len(fits) * count), count)
         found = refit_nearby(
             replace(problem, log_index=made_up), replicate, last[run], start[:, run], hessian[run]
@@ -131,41 +225,5 @@ def bootstrap(
         values.append(by_run[:, : last[-1] + 1, -count:].copy())
         ends.append(by_run[:, last[run], np.arange(len(run))].reshape(len(quantities), -1, count)[:, :-1])
     by_name = (dict(zip(quantities, np.concatenate(parts, axis=-1), strict=True)) for parts in (values, ends))
-    return Bootstrap(int(replicates), result, *by_name)
-
-
-class _Resampler:
-    """Draws an error for every observation of a fit, a survey's year at a time."""
-
-    def __init__(self, fit: Fit) -> None:
-        design, weight = fit._problem.design, fit._state.weight[:, 0]
-        self.size, self.used = len(weight), np.flatnonzero(weight > 0)
-        self.scale = np.sqrt(weight[self.used])
-        inflation = np.sqrt(fit.observations / fit.degrees_of_freedom)
-        self.pool = inflation * self.scale * fit._state.residual[self.used, 0]
-        survey, year, age = design.survey[self.used], design.year[self.used], design.age[self.used]
-
-        # A row of `table` is one survey's year; rows of one survey are adjacent, and so are `by_series`.
-        rows, self.row = np.unique(np.column_stack([survey, year]), axis=0, return_inverse=True)
-        self.row, self.age = self.row.ravel(), age
-        self.table = np.full((len(rows), age.max() + 1), np.nan)
-        self.table[self.row, age] = self.pool
-        self.rows_of_survey = _run_around(rows[:, 0])
-        series = survey * (age.max() + 1) + age
-        self.by_series = np.argsort(series, kind="stable")
-        self.own_series = _run_around(series[self.by_series], series)
-
-    def draw(self, rng: np.random.Generator) -> np.ndarray:
-        drawn = self.table[rng.integers(*self.rows_of_survey)[self.row], self.age]
-        lacking = np.isnan(drawn)
-        first, stop = self.own_series
-        drawn[lacking] = self.pool[self.by_series[rng.integers(first[lacking], stop[lacking])]]
-        errors = np.zeros(self.size)
-        errors[self.used] = drawn / self.scale
-        return errors
-
-
-def _run_around(ordered: np.ndarray, keys: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """Where the run of each key, or of each element, starts and stops in a sorted array."""
-    keys = ordered if keys is None else keys
-    return np.searchsorted(ordered, keys), np.searchsorted(ordered, keys, side="right")
+    all_values, all_ends = by_name
+    return Bootstrap(int(replicates), result, all_values, all_ends, float(np.median(np.hstack(persistences))))

@@ -11,17 +11,18 @@ from repro.common.errors import InputError
 from repro.vpa.estimates import Fit, fit
 from repro.vpa.model import Model
 from repro.vpa.scan_fits import INPUTS, LARGEST_FACTOR, Candidates
-from repro.vpa.scan_linear import Linearised
+from repro.vpa.scan_linear import LEVEL, NO_MISFIT, Linearised
 from repro.vpa.stock import Stock
+from repro.vpa.survey_errors import SurveyErrors, persistence_limits
 from repro.vpa.tables import span, whole_labels
 
 WORDS = {"catch": "catch", "natural_mortality": "M", "catchability": "catchability"}
-LEVEL = 0.05
 YEARS_EACH_SIDE = 3
 FEWEST_YEARS = 8  # n years have 2^(n - 1) patterns of sign, which must resolve LEVEL
 MARGIN = 5.99  # the 95% point of chi-squared on two degrees of freedom, for the input and the onset
 NOTABLE_FACTOR = 2.0
-RESAMPLES_AT_ONCE = 1000
+SMALLEST_FACTOR = 1.1  # a smaller change, up or down, is not reported however clear it is
+MOST_PERSISTENT_NOISE = 0.7  # in a few decades, errors that persist longer cannot be told from a step
 MOST_RESIDUALS = 20_000_000  # of all candidates together; a few such arrays must fit in memory
 AT_THE_LIMIT = (
     "The best factor is at the limit of the search, so no single step explains the misfit. Check the "
@@ -31,18 +32,35 @@ AT_THE_LIMIT = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ChangeScan:
-    """The result of `change_scan`. It prints as sentences, with any doubt first.
+    """The lasting change that best explains a VPA's misfit, and the evidence for it.
 
-    - `input`, `onset`, `factor`: the change that fits best. From the year `onset` on, the true `"catch"`,
-      `"natural_mortality"` or `"catchability"` is `factor` times what the assessment assumes.
-    - `p`: the chance of evidence this strong for some change, were there none. Above 0.05, the best change
-      is no finding.
-    - `likelihood_ratios`, `factors`: those of every candidate, onsets down and inputs across.
-    - `margin`: a candidate whose likelihood ratio is within this of the best cannot be told from it. It is
-      5.99, times the factor by which errors shared within a year inflate the evidence.
-    - `detectable`: by input, roughly the factor that would be detected half the time, at a typical onset.
-    - `trouble`: None, or why the scan is not to be relied on: the fit without a change is in trouble, or the
-      change detected runs to the limit of the search.
+    This is what ``change_scan`` returns. ``print`` gives it in sentences, with any doubt first.
+
+    Parameters
+    ----------
+    input : {"catch", "natural_mortality", "catchability"}
+        The input whose change fits best.
+    onset : int
+        The first year of that change.
+    factor : float
+        The true value of the input from ``onset`` on, divided by the value that the assessment assumes.
+    p : float
+        The chance that survey noise alone gives such strong evidence for some change.
+    likelihood_ratios : pandas.DataFrame
+        The likelihood ratio of every candidate, with onsets down and inputs across.
+    factors : pandas.DataFrame
+        The fitted factor of every candidate, laid out in the same way.
+    margin : float
+        A candidate whose likelihood ratio is within this much of the best cannot be told from it. It is 5.99,
+        multiplied by the factor by which correlated errors inflate the evidence.
+    detectable : pandas.Series
+        For each input, roughly the factor that would be detected half the time at a typical onset.
+    trouble : str or None
+        Why the scan cannot be relied on: either the fit without a change has failed, or the change that was
+        detected lies at the limit of the search.
+    persistence : float
+        The lag-1 autocorrelation of the surveys' year effects that the test allowed for. It is estimated
+        with the best change fitted.
     """
 
     input: str
@@ -54,59 +72,89 @@ class ChangeScan:
     margin: float
     detectable: pd.Series
     trouble: str | None
+    persistence: float = 0.0
 
     @property
     def detected(self) -> bool:
-        """Whether `p` is 0.05 or less."""
-        return self.p <= LEVEL
+        """Whether ``p`` is 0.05 or less and the change is at least a factor of 1.1, up or down."""
+        return self.p <= LEVEL and max(self.factor, 1 / self.factor) >= SMALLEST_FACTOR
 
     @property
     def rivals(self) -> pd.DataFrame:
-        """The best candidate, then all that cannot be told from it: `input`, `onset`, `factor` and ratio."""
-        columns = {"factor": self.factors.unstack(), "likelihood_ratio": self.likelihood_ratios.unstack()}
-        table = pd.DataFrame(columns).sort_values("likelihood_ratio", ascending=False, kind="stable")
+        """The rows of ``to_frame`` for the best candidate and for all that cannot be told from it."""
+        table = self.to_frame()
         ratios = table["likelihood_ratio"]
-        return table[ratios >= ratios.iloc[0] - self.margin].reset_index()
+        return table[ratios >= ratios.iloc[0] - self.margin]
 
     @property
     def too_noisy(self) -> bool:
-        """A change is detected but another input fits as well, or none is but a doubling could be missed."""
+        """Whether another input fits as well as a detected change, or a doubling could have been missed."""
         if self.detected:
             return self.rivals["input"].nunique() > 1
         return bool((self.detectable > NOTABLE_FACTOR).any())
 
+    def to_frame(self) -> pd.DataFrame:
+        """List every candidate, from the best fit to the worst.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are ``input``, ``onset``, ``factor`` and ``likelihood_ratio``.
+        """
+        columns = {"factor": self.factors.unstack(), "likelihood_ratio": self.likelihood_ratios.unstack()}
+        table = pd.DataFrame(columns).sort_values("likelihood_ratio", ascending=False, kind="stable")
+        return table.reset_index()
+
     def __str__(self) -> str:
-        doubt = [f"The scan is not to be relied on. {self.trouble}"] if self.trouble else []
-        return "\n".join(doubt + (self._on_a_change() if self.detected else self._on_no_change()))
+        lines = self._on_a_change() if self.detected else self._on_no_change()
+        if self.trouble:
+            lines.insert(0, f"The scan is not to be relied on. {self.trouble}")
+        lines.append(
+            f"The test allows for survey errors that persist from year to year (autocorrelation "
+            f"{self.persistence:.2f})."
+        )
+        if self.detected and np.isclose(self.persistence, MOST_PERSISTENT_NOISE):
+            lines.append("That is the most that it allows by default, so the p value may be too small.")
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return f"ChangeScan({self.input} × {self.factor:.3g} from {self.onset}, p = {self.p:.3g})"
 
     def _on_a_change(self) -> list[str]:
-        onsets = {
-            name: span(sorted(rows["onset"])) for name, rows in self.rivals.groupby("input", sort=False)
-        }
-        lines = [
-            f"The data fit better with a change (p = {self.p:.2g}). The best is a true {WORDS[self.input]} "
-            f"{self.factor:.3g} times the assumed one from {self.onset} on.",
-            "As good within the noise: "
-            + "; ".join(f"{WORDS[str(name)]} from {years}" for name, years in onsets.items())
-            + ".",
-        ]
+        lines = ["The data are too noisy to tell which input changed."] if self.too_noisy else []
+        lines.append(
+            f"The surveys are fitted better with a change (p = {self.p:.2g}). In the best fit, the true "
+            f"{WORDS[self.input]} is {self.factor:.3g} times the assumed one from {self.onset} on."
+        )
         if len(self.rivals) == 1:
-            lines[1] = "No other input or onset fits as well."
-        if self.too_noisy:
-            lines.insert(0, "The data are too noisy to tell which input changed.")
-        return [*lines, "Only single, lasting steps were tried, and a fault of the model can pass for one."]
+            lines.append("No other input or year fits as well.")
+        else:
+            changes = "; ".join(
+                f"{WORDS[str(name)]} starting in {span(sorted(rows['onset']))}"
+                for name, rows in self.rivals.groupby("input", sort=False)
+            )
+            lines.append(f"These changes fit about equally well: {changes}.")
+        lines.append("Only single, lasting steps were tried, and a misspecified model can look like one.")
+        return lines
 
     def _on_no_change(self) -> list[str]:
-        sizes = ", ".join(
+        lines = ["The data are too noisy to rule out a doubling."] if self.too_noisy else []
+        if self.p <= LEVEL:
+            return [
+                *lines,
+                f"No change that matters is detected. The best one (p = {self.p:.2g}) multiplies "
+                f"{WORDS[self.input]} by only {self.factor:.3g}.",
+            ]
+        sizes = [
             f"{f'{factor:.2g}' if factor < LARGEST_FACTOR else f'over {LARGEST_FACTOR:g}'} in "
             f"{WORDS[str(name)]}"
             for name, factor in self.detectable.items()
-        )
-        lines = [f"No change is detected (p = {self.p:.2g}). To be seen, one would need a factor of {sizes}."]
-        return ["The data are too noisy to rule out a doubling."] * self.too_noisy + lines
+        ]
+        return [
+            *lines,
+            f"No change is detected (p = {self.p:.2g}). To be detected, a change would need to be a factor "
+            f"of about {', '.join(sizes[:-1])} or {sizes[-1]}.",
+        ]
 
 
 def change_scan(
@@ -116,27 +164,50 @@ def change_scan(
     onsets: Sequence[int] | None = None,
     replicates: int = 1999,
     seed: int = 0,
+    persistence: float | None = None,
 ) -> ChangeScan:
     """Find the one lasting change in catch, M or catchability that best explains the misfit of a VPA.
 
-    For each input and onset year, that input is multiplied by one factor at all ages (and in all surveys)
-    from the onset on. The factor, between 1/10 and 10, is fitted with the survivors, and with n indices
+    For each input and each onset year, that input is multiplied by one factor at all ages (and in all
+    surveys) from the onset on. The factor lies between 1/10 and 10, and is fitted together with the
+    survivors. With n survey values, each candidate has the likelihood ratio ::
 
-        likelihood ratio = n ln(sum of squares without the change / sum of squares with it)
+        n ln(sum of squares without the change / sum of squares with it)
 
-    The largest ratio is the diagnosis. Its p value comes from a wild bootstrap: the residuals of the fit
-    without a change have their signs flipped at random, a year at a time, so that errors shared by the ages
-    and surveys of a year stay together. The data and each resample are scored alike, by the largest ratio
-    of the model linearised about that fit. Errors that persist from year to year are not allowed for, and
-    will pass for a change.
+    and the candidate with the largest ratio is reported.
 
-    - `onsets`: the years to try. By default, all with three surveyed years before and three from then on.
-    - `replicates`, `seed`: of the bootstrap.
+    The p value comes from a parametric bootstrap of the model linearised about the fit without a change. Its
+    statistic is the largest generalised least squares score of any candidate. The simulated errors are
+    shared by the ages of a survey, and persist from year to year, as far as the residuals suggest.
+
+    Parameters
+    ----------
+    stock : Stock
+        The data. There must be survey values in at least eight years.
+    model : Model, optional
+        The assumptions of the VPA. Surveys keep the weights that they have in the fit without a change.
+    onsets : sequence of int, optional
+        The years to try. The default is every year with three surveyed years before it and three from then
+        on.
+    replicates : int, default 1999
+        The number of bootstrap replicates, at least 99.
+    seed : int, default 0
+        The seed of the bootstrap.
+    persistence : float, optional
+        The lag-1 autocorrelation of the survey errors, from 0 (independent years) to 0.9. By default it is
+        estimated, up to 0.7, because errors that persist longer than that cannot be told from a step.
+
+    Returns
+    -------
+    ChangeScan
+        The best change, its p value, and the fit of every other candidate.
 
     Examples
     --------
-    A survey that catches twice as well from 2011 on:
+    This survey becomes twice as efficient in 2011.
 
+    >>> import numpy as np
+    >>> import pandas as pd
     >>> from repro import vpa
     >>> rng = np.random.default_rng(0)
     >>> cohorts = rng.lognormal(7, 0.5, 25)
@@ -150,6 +221,7 @@ def change_scan(
     """
     check_count("replicates", replicates, 99)
     check_count("seed", seed, 0)
+    limits = persistence_limits(persistence, MOST_PERSISTENT_NOISE)
     base = fit(stock, model)
     years = _checked_onsets(base, onsets)
     if len(years) > (most := MOST_RESIDUALS // (len(INPUTS) * len(base._problem.log_index))):
@@ -161,22 +233,19 @@ def change_scan(
         np.repeat(np.arange(len(INPUTS)), len(years)),
         np.tile(years - stock.years[0], len(INPUTS)),
     )
-    candidates, start = Candidates(base._problem, inputs, positions), np.append(base._log_survivors, 0)
-    linear = Linearised.about(candidates, start, base.observations)
-    points, residuals = candidates.refit(start)
-    ratios = linear.ratio(linear.residuals @ linear.residuals, (residuals**2).sum(axis=1))
-    best = int(ratios.argmax())
-
-    signs = np.random.default_rng(seed)
-    resampled = np.concatenate(
-        [
-            linear.largest_ratios(signs.choice([-1.0, 1.0], (min(RESAMPLES_AT_ONCE, left), linear.years)))
-            for left in range(replicates, 0, -RESAMPLES_AT_ONCE)
-        ]
+    candidates, start = (
+        Candidates(base._at_fitted_weights, inputs, positions),
+        np.append(base._log_survivors, 0),
     )
-    observed = linear.largest_ratios(np.ones((1, linear.years)))[0]
-    p = float((1 + np.sum(resampled >= observed * (1 - 1e-9))) / (1 + replicates))
-    is_at_limit = p <= LEVEL and np.isclose(abs(points[best, -1]), np.log(LARGEST_FACTOR))
+    linear = Linearised.about(candidates, start, SurveyErrors(base))
+    points, residuals = candidates.refit(start)
+    floor = base.observations * NO_MISFIT**2
+    squares_without = max(linear.residuals @ linear.residuals, floor)
+    squares_with = np.maximum((residuals**2).sum(axis=1), floor)
+    ratios = base.observations * np.log(squares_without / squares_with)
+    best = int(ratios.argmax())
+    test = linear.test(residuals[best], replicates, np.random.default_rng(seed), limits)
+    is_at_limit = test.p <= LEVEL and np.isclose(abs(points[best, -1]), np.log(LARGEST_FACTOR))
 
     def table(values: np.ndarray) -> pd.DataFrame:
         labels = pd.Index(years, name="onset"), pd.Index(INPUTS, name="input")
@@ -186,12 +255,13 @@ def change_scan(
         input=INPUTS[inputs[best]],
         onset=stock.years[positions[best]],
         factor=float(np.exp(points[best, -1])),
-        p=p,
+        p=test.p,
         likelihood_ratios=table(ratios),
         factors=table(np.exp(points[:, -1])),
-        margin=MARGIN * linear.inflation(residuals[best]),
-        detectable=table(linear.factors_to_reach(np.quantile(resampled, 1 - LEVEL))).median(),
+        margin=MARGIN * test.inflation,
+        detectable=table(test.detectable).median(),
         trouble=base.trouble or (AT_THE_LIMIT if is_at_limit else None),
+        persistence=test.persistence,
     )
 
 

@@ -74,12 +74,11 @@ def other_rules(result: Fit) -> pd.DataFrame:
             other = _refit(result, model)
         except InputError:  # the rule cannot take these data, as the linked one cannot a zero catch
             continue
-        ratio, least = other.summary[size] / summary[size], 1e-12 * result.observations
+        ratio = other.summary[size] / summary[size]
         rows[name] = (
             ratio.iloc[-1],
             ratio.median(),
-            result.observations
-            * np.log(_shared_squares(other, result, least) / _shared_squares(result, other, least)),
+            _misfit(other, result),
             bool(other.trouble or implausibilities(other)),
             name.endswith("as high"),
         )
@@ -96,9 +95,11 @@ def _refit(result: Fit, model: Model) -> Fit:
     return Fit(result.stock, model, problem, minimise(problem, result._last, start), 0)
 
 
-def _shared_squares(own: Fit, other: Fit, least: float) -> float:
-    """The sum of squares over the values that both fits use: some rules tune the plus group, some do not."""
-    return max(float((own._state.weight * own._state.residual**2)[other._state.weight > 0].sum()), least)
+def _misfit(other: Fit, result: Fit) -> float:
+    """Over the values that both fits use, at the same weights: only some rules tune the plus group."""
+    weight, least = result._state.weight * (other._state.weight > 0), 1e-12 * result.observations
+    own, base = (max(float((weight * each._state.residual**2).sum()), least) for each in (other, result))
+    return float(result.observations * np.log(own / base))
 
 
 def _alternatives(result: Fit) -> Iterator[tuple[str, dict[str, Any]]]:
