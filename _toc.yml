@@ -21,6 +21,8 @@ parts:
       - title: The SRVAL program
         file: book/srval
         sections:
+          - title: Rebuilding the deck
+            file: book/srval-deck
           - title: How robust are the conclusions?
             file: book/sensitivity-srval
       - title: Egegik sockeye
@@ -48,6 +50,12 @@ parts:
       - title: Snake River chinook
         file: book/path
         sections:
+          - title: The ten models
+            file: book/path-models
+          - title: Testing the equivalence
+            file: book/path-equivalence
+          - title: The decision table
+            file: book/path-decision
           - title: How robust are the conclusions?
             file: book/sensitivity-path
   - caption: Checking the originals

@@ -23,7 +23,14 @@ if TYPE_CHECKING:
 CHANCES = ["S24", "S100", "R24", "R48"]
 NO_ACTION = "None passes"
 _COLOURS = (GREY, BLUE, GREEN)
-_ILLUSTRATION = "An illustration on our own assumptions, and no finding about the Snake River."
+_ILLUSTRATION = "This illustrates the framework under our own assumptions. It is not a result of the memo."
+_TITLES = {
+    "S24": "Survival,\n24 years",
+    "S100": "Survival,\n100 years",
+    "R24": "Recovery\nby year 24",
+    "R48": "Recovery\nby year 48",
+}
+CAUSES = {"A1": "dams", "A2": "ocean", "A3": "timing"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +60,14 @@ class Outcomes:
         return self._by_case(passes)
 
     @property
+    def stocks_needed(self) -> int:
+        """How many stocks must meet the standards: all but one, and at least one."""
+        return max(len(impacted_stocks(self.study)) - 1, 1)
+
+    @property
     def choices(self) -> pd.DataFrame:
         """By hypothesis, the mildest action that all stocks but one pass, and the one with most harvest."""
-        enough = self.stocks_passing >= max(len(impacted_stocks(self.study)) - 1, 1)
+        enough = self.stocks_passing >= self.stocks_needed
         mildest = enough.idxmax(axis=1).where(enough.any(axis=1), NO_ACTION)
         most = self._by_case(self.measures["Harvest"]).idxmax(axis=1)
         return pd.DataFrame({"Criterion 1: standards": mildest, "Criterion 2: harvest": most})
@@ -123,7 +135,8 @@ def stock_table(outcomes: Outcomes) -> Table:
     hypothesis = outcomes.parameters.hypothesis
     return Table(
         "Decision table by stock",
-        f"The five measures under hypothesis {hypothesis} ({outcomes.study.source}). Harvest is fish a year.",
+        f"Each stock's probabilities of survival and recovery, and its mean harvest in fish per year, under "
+        f"hypothesis {hypothesis} ({outcomes.study.source}).",
         _flat(outcomes.measures.loc[hypothesis]),
         digits={**dict.fromkeys(CHANCES, 2), "Harvest": 0},
         notes=[_ILLUSTRATION, *outcomes.cautions],
@@ -143,7 +156,8 @@ def summary_tables(outcomes: Outcomes) -> list[Table]:
             columns[f"{measure} range"] = chances.max() - chances.min()
         return Table(
             f"Decision table: {part}",
-            f"The weakest and the median stock, and the range across stocks ({outcomes.study.source}).",
+            f"The probabilities for the weakest and the median stock, and their range across stocks "
+            f"({outcomes.study.source}).",
             _flat(pd.DataFrame(columns | totals)),
             digits=dict.fromkeys(columns, 2) | dict.fromkeys(totals, 0),
             notes=[_ILLUSTRATION],
@@ -157,8 +171,8 @@ def choice_table(outcomes: Outcomes) -> Table:
     stocks = len(impacted_stocks(outcomes.study))
     return Table(
         "Decisions",
-        f"How many of the {stocks} stocks pass under each action, and the action chosen "
-        f"({outcomes.study.source}).",
+        f"The number of stocks, out of {stocks}, that meet the standards under each action, and the action "
+        f"that each criterion chooses ({outcomes.study.source}). A tie goes to the milder action.",
         outcomes.stocks_passing.join(outcomes.choices).rename_axis("Hypothesis"),
         notes=[_ILLUSTRATION],
     )
@@ -188,8 +202,9 @@ def futures_figure(outcomes: Outcomes) -> Figure:
 
     return Figure(
         "Projected spawners",
-        f"One stock under hypothesis {parameters.hypothesis} ({study.source}): its past, then the "
-        f"median and the central 80% of {parameters.replicates} futures.",
+        f"The spawners of one stock under hypothesis {parameters.hypothesis} ({study.source}). The black "
+        "line is its past. The coloured line and band are the median and the central 80% of "
+        f"{parameters.replicates} futures.",
         draw,
         alt="Three panels, one for each action, each with a jagged past and then a band of futures.",
         size=(7, 3.1),
@@ -218,15 +233,18 @@ def outcomes_figure(outcomes: Outcomes) -> Figure:
                 axes.axvline(
                     standards[measure], color=VERMILION, linestyle="--", linewidth=1, label="Standard"
                 )
-            axes.set(title=measure, xlim=(-0.05, 1.05))
+            axes.set(title=_TITLES[measure], xlim=(-0.05, 1.05))
         grid[0].set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
-        grid[0].set_yticks(list(rows.values()), [": ".join(case) for case in rows])
+        grid[0].set_yticks(
+            list(rows.values()), [f"{name} ({CAUSES[name]}): {action.lower()}" for name, action in rows]
+        )
         grid[0].invert_yaxis()
         sheet.supxlabel(f"Probability ({outcomes.study.source})")
 
     return Figure(
         "Outcomes by hypothesis and action",
-        f"One dot for each stock ({outcomes.study.source}). Dashed lines are the standards that we assume.",
+        f"Each dot is one stock's probability of survival or recovery ({outcomes.study.source}). The dashed "
+        "lines are the standards that we assume a stock must reach.",
         draw,
         alt="Four panels of probabilities, with a row of dots for each hypothesis and action.",
         size=(7, 3.5),

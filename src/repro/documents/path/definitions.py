@@ -9,8 +9,8 @@ from repro.multistock import Panel, standard_models, terms
 from repro.multistock.terms import Term
 
 SIGNS = "Equation signs"
-MODEL_6_LEFT = "Model 6: what the extra depensation gives"
-MODEL_6_RIGHT = "Model 6: what it multiplies to give that"
+MODEL_6_LEFT = "Model 6: left side of the depensation formula"
+MODEL_6_RIGHT = "Model 6: quantity multiplied on the right side"
 MODEL_7_USES = "Model 7: the symbol in its equation"
 MODEL_7_DEFINES = "Model 7: the symbol that it defines"
 _QUANTITIES = {
@@ -69,10 +69,12 @@ def sign_table() -> Table:
     ]
     return Table(
         SIGNS,
-        "How each quantity enters ln R, in each of the memo's equations that holds it.",
+        "Whether each of the memo's equations adds a quantity to log recruits or subtracts it.",
         pd.DataFrame(rows, index=pd.Index(list(_QUANTITIES), name="Equation"), columns=list(signs)),
-        marks=[as_input("The memo's own sign.")],
-        notes=["Section 4's p, δ and α are minus those of the appendices. No fit changes."],
+        marks=[as_input("This is the memo's own sign.")],
+        notes=[
+            "In Section 4, p, δ and α have the opposite sign to that in the appendices. This changes no fit."
+        ],
     )
 
 
@@ -92,7 +94,7 @@ def table_2() -> Table:
         } | {"Depensation": "p" if "p" in model.symbols else "none"}
     return Table(
         "Table 2",
-        "The terms of the ten models, generated from the definitions that the library fits.",
+        "The terms of the ten models, sorted by what each stands for.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Model"),
         marks=[as_input("We reduced the memo's phrases to these symbols, so a match would prove nothing.")],
         notes=["The memo gives phrases where we give symbols. The last column is ours."],
@@ -103,7 +105,8 @@ def appendix_a_claims() -> Table:
     """Two places where our copy of Appendix A does not hang together, as they must read."""
     return claims(
         "definitions",
-        "Two definitions in Appendix A, and how we read them.",
+        "Two definitions that are garbled in our copy of Appendix A, as we read them.",
         {MODEL_6_LEFT: "R/S", MODEL_6_RIGHT: "R/S", MODEL_7_USES: "Δm", MODEL_7_DEFINES: "Δm"},
-        marks=[as_input("As the memo has it.")],
+        title="Two garbled definitions",
+        marks=[as_input("This is copied from the memo.")],
     )

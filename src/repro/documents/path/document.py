@@ -4,9 +4,11 @@ from repro.documents.path import decision, definitions, forms, regression, repea
 from repro.documents.path.errata import CHECKS
 from repro.documents.path.findings import FINDINGS
 from repro.documents.path.hypotheses import table_3
+from repro.documents.path.inputs import INPUTS
 from repro.documents.path.parameters import Parameters
 from repro.documents.path.recovery import COEFFICIENTS, FIT, VARIANCE, memo_regression
 from repro.documents.path.simulation import Simulation, simulate_panel
+from repro.documents.path.wording import summary
 from repro.exhibits import Assumption, Document, Tolerance
 
 
@@ -37,7 +39,8 @@ DOCUMENT = Document(
         "Text: offset": lambda _: regression.offset_claims(memo_regression()),
     },
     tolerance=Tolerance(
-        "Within one unit of the last digit, because a difference of two rounded scores can be out by one.",
+        "We allow one unit in the last digit, because the difference of two rounded scores can be out by "
+        "one.",
         last_digits=1,
     ),
     own_exhibits={
@@ -64,10 +67,13 @@ DOCUMENT = Document(
     checks=CHECKS,
     findings=FINDINGS,
     assumptions=(
-        Assumption("noise", "Error in ln R", (0.3, 0.59, 1.0)),
-        Assumption("passage_cut", "Passage mortality removed", (0.0, 0.5, 1.0)),
-        Assumption("harvest_rate", "Share of adults caught", (0.0, 0.1, 0.4)),
+        Assumption("seed", "Random seed of the simulated stocks", (*range(1, 9), 1997)),
+        Assumption("noise", "SD of log recruits", (0.3, 0.59, 1.0)),
+        Assumption("passage_cut", "Share of passage mortality removed", (0.0, 0.5, 1.0)),
+        Assumption("harvest_rate", "Harvest rate", (0.0, 0.1, 0.4)),
     ),
     key_figure="Outcomes by hypothesis and action",
     glance="One history in two forms",
+    summary=summary,
+    inputs=INPUTS,
 )

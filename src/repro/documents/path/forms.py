@@ -84,49 +84,60 @@ def equivalence_claims(simulation: Simulation) -> Table:
     per_dam, free = departures(simulation)
     return claims(
         "equivalence",
-        "Appendix B's algebra, checked to 1e-10 on the simulated panel.",
+        "The algebra of Appendix B, checked to ten decimal places on the simulated panel.",
         {
             "The delta and alpha forms give the same recruits": np.abs(misfit(form, panel)).max() < AGREEMENT,
             "a′ is a less the mean of Δm over 1952-1990": shift[upriver].abs().max() < AGREEMENT,
             "The per-dam term of the early years keeps the correlation below 1": free < AGREEMENT < per_dam,
         },
+        title="What the memo says about the equivalence",
         notes=[
-            "The first holds where a region's stocks share Δm, and the second where the region has "
-            "all 39 years."
+            "The first statement needs the stocks of a region to share their Δm. The second needs the region "
+            "to have data in all 39 years."
         ],
     )
 
 
 def mapping_figure(simulation: Simulation) -> Figure:
     def draw(sheet: matplotlib.figure.Figure) -> None:
-        axes = sheet.subplots()
+        left, right = sheet.subplots(1, 2, sharex=True)
         form, stock = shared_within_regions(simulation), simulation.panel.stocks[0]
-        net = form.year_effect - form.extra_mortality[stock]
-        alpha = to_alpha(form, simulation.panel).regional_effect[UPRIVER]
-        for series, colour, label in (
-            (alpha, VERMILION, "α (alpha form)"),
-            (net, BLUE, "δ − Δm (delta form)"),
+        mapped = to_alpha(form, simulation.panel)
+        net, alpha = form.year_effect - form.extra_mortality[stock], mapped.regional_effect[UPRIVER]
+        for series, colour, name in (
+            (net, BLUE, "Dams model (delta form)"),
+            (alpha, VERMILION, "Ocean model (alpha form)"),
         ):
-            axes.plot(series, ".-", color=colour, label=label)
-            axes.axhline(series.mean(), color=colour, linestyle=":", linewidth=1)
-        edge = YEARS[-1] + 1.2
-        axes.annotate(
-            "", (edge, net.mean()), (edge, 0), arrowprops={"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0}
+            left.plot(series, color=colour, linewidth=1.2, label=name)
+            left.axhline(series.mean(), color=colour, linestyle=":", linewidth=1)
+        edge = YEARS[-1] + 2
+        arrow = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0}
+        left.annotate("", (edge, net.mean()), (edge, 0), arrowprops=arrow)
+        left.text(edge + 0.7, net.mean() / 2, f"{-net.mean():.2f}", va="center")
+        left.set(title="They disagree about survival", ylabel="Effect on log survival at sea")
+        right.plot(form.productivity[stock] + net, color=BLUE, linewidth=1.2, label="Delta form")
+        right.plot(
+            mapped.productivity[stock] + alpha,
+            "o",
+            color=VERMILION,
+            markerfacecolor="none",
+            label="Alpha form",
         )
-        axes.text(edge + 0.5, net.mean() / 2, f"a − a′\n= {-net.mean():.3f}", va="center")
-        axes.set(
-            xlim=(YEARS[0] - 1, edge + 5), xlabel="Brood year", ylabel="Effect on ln(recruits per spawner)"
-        )
-        axes.set_xticks(range(1955, 1991, 5))
-        axes.set_title("Simulated upriver stocks")
-        axes.legend(loc="lower left")
+        right.set(title="They agree about recruits", ylabel="Log productivity plus that effect")
+        for axes in (left, right):
+            axes.set(xlim=(YEARS[0] - 1, edge + 6), xlabel="Year of spawning", xticks=range(1960, 1991, 10))
+        sheet.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 
     return Figure(
         "One history in two forms",
-        "The two simulated curves differ by a constant, which moves into productivity.",
+        "One simulated salmon stock, described by both models. The dams model has lower survival in every "
+        "year, by a constant amount (left). It makes up for that with more productive fish, so the two "
+        "models predict exactly the same recruits (right).",
         draw,
-        alt="Two parallel series, one centred on zero and the other a fixed distance below.",
-        size=(7, 3.3),
+        alt="Left: two parallel series, a fixed distance apart. Right: with productivity added, they "
+        "coincide.",
+        size=(7, 3.2),
+        title="Two explanations, one prediction",
     )
 
 
@@ -147,12 +158,12 @@ def within_region_figure(simulation: Simulation) -> Figure:
         handles = dict(zip(*reversed(left.get_legend_handles_labels()), strict=True))
         left.legend(handles.values(), handles, loc="upper left")
         left.set(title="Simulated extra mortality", xlabel="Brood year", ylabel="Δm of each stock")
-        right.set(title="What the nearest alpha form misses", xlabel="Brood year", ylabel="Error in ln R")
+        right.set(title="Error of the closest alpha form", xlabel="Brood year", ylabel="Error in ln R")
 
     return Figure(
         "Stocks that differ within a region",
-        "The simulated upriver stocks share one Δm and are matched exactly. The downriver stocks, which pass "
-        "different numbers of dams, are not.",
+        "The simulated upriver stocks share one Δm, so the alpha form matches them exactly. The downriver "
+        "stocks pass different numbers of dams, and it cannot match them all.",
         draw,
         alt="Left: one line for all upriver stocks and several for downriver. Right: errors only downriver.",
         size=(7, 3),
@@ -182,7 +193,8 @@ def missing_years_figure(simulation: Simulation) -> Figure:
 
     return Figure(
         "The offset of a shorter record",
-        "The offset in productivity when the early years of the simulated upriver record are withheld.",
+        "The difference in productivity between the two forms, when the early years of the simulated upriver "
+        "record are left out.",
         draw,
         alt="The correct offset starts on the memo's level line and leaves it as more years are withheld.",
         size=(7, 3),
@@ -197,19 +209,21 @@ def adjusted_terms_figure(simulation: Simulation) -> Figure:
         ends = per_dam["B"].agg(["min", "max"])
         left.plot(ends, intercept + slope * ends, color=GREY, linewidth=1)
         left.plot(per_dam["B"], per_dam["A"], "o", color=BLUE, markersize=3)
-        left.set(xlabel="B = δ − river mortality", ylabel="A = α − M")
+        left.set(xlabel="B, from the delta form", ylabel="A, from the alpha form")
         left.set_title(f"Simulated: r = {per_dam['A'].corr(per_dam['B']):.4f}")
         right.axvspan(_first_shared_year(simulation.panel) - 0.5, YEARLY_FROM - 0.5, color="0.92")
         right.plot(_departure(per_dam), ".-", color=BLUE, label="Model 1")
-        right.plot(_departure(free).round(9), "--", color=VERMILION, label="μ free in every year")
-        right.set(xlabel="Brood year", ylabel="A − B, less its mean", title="Where the fits part")
-        right.legend(loc="upper right")
+        right.plot(_departure(free).round(9), "--", color=VERMILION, label="μ estimated in every year")
+        right.set(xlabel="Brood year", ylabel="A − B, minus its mean", title="Where the fits differ")
+        right.margins(y=0.25)
+        right.legend(loc="upper right", ncols=2, columnspacing=1)
 
     return Figure(
         "The adjusted terms",
-        "Appendix B-I's comparison on the simulated panel. In the shaded years both regions have "
-        "data and Model 1 has no μ.",
+        "The memo's comparison, repeated on the simulated upriver stocks. Each point is one brood year. In "
+        "the shaded years both regions have data, but Model 1 allows only a fixed mortality per dam.",
         draw,
         alt="Left: A against B, with their line. Right: their difference by year, flat when μ is free.",
         size=(7, 3),
+        title="The yearly effects of the two fits",
     )

@@ -110,19 +110,23 @@ HYPOTHESES = {
     for hypothesis in (
         Hypothesis(
             "A1",
-            "The dams kill again after the river",
+            "Passing the dams causes deaths later, at sea",
             "7",
             "Δm falls by the same share as M",
             _in_step_with_passage,
         ),
         Hypothesis(
-            "A2", "Each region meets its own ocean", "5", "α does not respond to any action", _not_at_all
+            "A2",
+            "Each region's stocks meet different ocean conditions",
+            "5",
+            "α does not respond to any action",
+            _not_at_all,
         ),
         Hypothesis(
             "A3",
-            "Smolts reach the estuary at the wrong time",
+            "Young fish reach the estuary at the wrong time",
             "5",
-            "Natural timing undoes part of the fall in α",
+            "Restoring natural timing reverses part of the decline in α",
             _with_arrival_timing,
         ),
     )
@@ -142,12 +146,12 @@ def table_3() -> Table:
         }
     return Table(
         "Table 3",
-        "The memo's three example hypotheses, generated from the objects that run them.",
+        "The memo's three example hypotheses, with the model and the response that we give to each.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Hypothesis"),
-        marks=[as_input("Part of the hypothesis as the memo states it.")],
+        marks=[as_input("This is part of the hypothesis as the memo states it.")],
         notes=[
-            "D is in the notation of the memo's Section 4, where δ and α are mortalities.",
-            "The memo leaves p, a, b and M blank, and A3's D. Its columns on evidence hold nothing "
-            "to compute.",
+            "Extra mortality D is written as in the memo's Section 4, where δ and α count as mortalities.",
+            "The memo's table gives no values for p, a, b or M, and no form of D for A3. We leave out its "
+            "columns on evidence, which hold nothing to compute.",
         ],
     )

@@ -19,63 +19,102 @@ class Parameters(exhibits.Parameters):
 
     FILES = ("panel_file",)
 
-    seed: int = Field(1997, ge=0, description="Seed of the simulated panel, its repeats and the projections.")
+    seed: int = Field(
+        1997, ge=0, description="The random seed of the simulated stocks and of the projections."
+    )
     noise: float = Field(
         NOISE,
         ge=0.05,
         le=1.0,
-        description="SD of the simulated error in ln R. The default is what Table 1 implies.",
+        description="The standard deviation of the simulated error in log recruits. Table 1 implies the "
+        "default.",
     )
-    repeats: int = Field(200, ge=20, le=1000, description="Simulated panels in the test of the estimates.")
+    repeats: int = Field(
+        200, ge=20, le=1000, description="The number of simulated data sets that test the estimates."
+    )
 
     panel_file: str | None = Field(
-        None, description="Your own panel (CSV or xlsx), for the model comparison and the decision table."
+        None,
+        description="A CSV or xlsx file of your own stocks, for the model comparison and the decision table.",
     )
     impacted_region: str | None = Field(
-        None, description="Region of your panel that bears extra mortality; by default the most dammed."
+        None,
+        description="The region in your file that suffers extra mortality. By default it is the one with the "
+        "highest passage mortality, or the most dams.",
     )
     yearly_from: int = Field(
-        YEARLY_FROM, ge=1800, le=2200, description="First brood year of mu in your panel."
+        YEARLY_FROM,
+        ge=1800,
+        le=2200,
+        description="The first brood year in your file with its own estimate of extra mortality (mu).",
     )
-    step_from: int = Field(STEP_FROM, ge=1800, le=2200, description="First brood year of d in your panel.")
+    step_from: int = Field(
+        STEP_FROM,
+        ge=1800,
+        le=2200,
+        description="The first brood year in your file with Model 8's constant extra mortality (d).",
+    )
 
-    hypothesis: Literal["A1", "A2", "A3"] = Field("A1", description="The hypothesis shown stock by stock.")
+    hypothesis: Literal["A1", "A2", "A3"] = Field(
+        "A1", description="The hypothesis whose results are shown for each stock."
+    )
     passage_cut: float = Field(
         0.5,
         ge=0,
         le=1,
-        description="Share of M that safer passage removes; a faster river removes half as much.",
+        description="The share of passage mortality that safer passage removes. A faster river removes half "
+        "as much.",
     )
     timing_share: float = Field(
-        0.5, ge=0, le=1, description="Under A3, the share of the fall in alpha that is due to arrival timing."
+        0.5,
+        ge=0,
+        le=1,
+        description="Under hypothesis A3, the share of the decline in alpha that is due to arrival timing.",
     )
-    harvest_rate: float = Field(0.1, ge=0, le=0.9, description="Share of returning adults that is caught.")
-    base_years: int = Field(10, ge=1, le=30, description="Last brood years whose mean conditions persist.")
+    harvest_rate: float = Field(
+        0.1, ge=0, le=0.9, description="The share of returning adults that is caught."
+    )
+    base_years: int = Field(
+        10,
+        ge=1,
+        le=30,
+        description="The number of recent brood years whose mean conditions continue in the projections.",
+    )
     autocorrelation: float | None = Field(
         None,
         ge=-0.95,
         le=0.95,
-        description="Lag-one correlation of future year effects; none takes the fitted.",
+        description="The lag-one autocorrelation of future year effects. With none, it is estimated.",
     )
     low_spawner_exponent: float = Field(
-        0.0, ge=0, le=2, description="Model 6's d: depensation below the fewest spawners seen."
+        0.0,
+        ge=0,
+        le=2,
+        description="The strength of depensation below the fewest spawners observed (Model 6's d).",
     )
     survival_threshold: float = Field(
-        150.0, gt=0, description="Spawners that a stock must exceed, for S24 and S100."
+        150.0, gt=0, description="The number of spawners that a stock must exceed to count as surviving."
     )
     recovery_share: float = Field(
         0.6,
         gt=0,
         le=5,
-        description="Recovery level for R24 and R48, as a share of mean spawners before mu starts.",
+        description="The recovery level, as a share of the stock's mean spawners before yearly_from.",
     )
-    recovery_window: int = Field(8, ge=1, le=24, description="Years in the geometric mean for R24 and R48.")
+    recovery_window: int = Field(
+        8,
+        ge=1,
+        le=24,
+        description="The number of years in the geometric mean that is compared with the recovery level.",
+    )
     survival_standard: float = Field(
-        0.7, ge=0, le=1, description="The S24 and S100 that a stock needs to pass."
+        0.7, ge=0, le=1, description="The probability of survival (S24 and S100) that a stock must reach."
     )
-    recovery_standard: float = Field(0.5, ge=0, le=1, description="The R48 that a stock needs to pass.")
+    recovery_standard: float = Field(
+        0.5, ge=0, le=1, description="The probability of recovery by year 48 (R48) that a stock must reach."
+    )
     replicates: int = Field(
-        500, ge=50, le=2000, description="Futures projected for each hypothesis and action."
+        500, ge=50, le=2000, description="The number of futures projected for each hypothesis and action."
     )
 
     @model_validator(mode="after")

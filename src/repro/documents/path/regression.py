@@ -18,8 +18,8 @@ def _table(label: str, caption: str, values: pd.DataFrame) -> Table:
         values,
         digits={"Upper 95%": 6},
         marks=[
-            as_input("One of the six figures that we start from.", cells=spent),
-            as_input("Follows from those six alone, by the arithmetic of any regression."),
+            as_input("This is one of the six printed values that we start from.", cells=spent),
+            as_input("This follows from the six starting values by the arithmetic of any regression."),
         ],
     )
 
@@ -49,7 +49,7 @@ def variance_table(regression: Regression) -> Table:
         index=pd.Index(["Regression", "Residual", "Total"], name="Source"),
         columns=["df", "Sum of squares", "Mean square", "F", "p"],
     )
-    return _table(VARIANCE, "Analysis of variance of A on B.", frame)
+    return _table(VARIANCE, "The analysis of variance for the regression of A on B.", frame)
 
 
 def coefficient_table(regression: Regression) -> Table:
@@ -65,7 +65,7 @@ def coefficient_table(regression: Regression) -> Table:
         "Upper 95%": estimates + reach,
     }
     frame = pd.DataFrame(columns, index=pd.Index(["Intercept", "Slope"], name="Coefficient"))
-    return _table(COEFFICIENTS, "The fitted line, with the upper limits that our copy lacks.", frame)
+    return _table(COEFFICIENTS, "The fitted line. Our copy of the memo lacks the upper limits.", frame)
 
 
 def regression_tables(regression: Regression) -> list[Table]:
@@ -82,7 +82,8 @@ def offset_claims(regression: Regression) -> Table:
     lost = ["The two models give nearly the same b", "FLUSH in place of CRiSP would shrink the offset"]
     return claims(
         "offset",
-        "The offset in productivity, recomputed from the regression output alone.",
+        "The mean mortalities and the difference in productivity, recomputed from the regression output "
+        "alone.",
         {
             "Mean passage mortality M of the Snake stocks": regression.passage_mortality,
             "Mean river mortality of the Snake stocks": regression.river_mortality,
@@ -90,13 +91,16 @@ def offset_claims(regression: Regression) -> Table:
             **reprinted,
             **dict.fromkeys(lost),
         },
+        title="What the memo says about the offset",
         marks=[
-            as_input("A shortened reprint of the regression output.", rows=reprinted),
-            uncounted("The difference of the two means above.", rows=["Amount by which a exceeds a′"]),
-            as_unavailable("Needs the spawners, recruits and passage survivals.", rows=lost),
+            as_input("This repeats the regression output with fewer digits.", rows=reprinted),
+            uncounted(
+                "This is the difference of the two means above.", rows=["Amount by which a exceeds a′"]
+            ),
+            as_unavailable("This needs the spawners, recruits and passage survivals.", rows=lost),
         ],
         notes=[
-            "The standard errors give the size of the mean of B; we take the sign that makes "
-            "mortality positive."
+            "The standard errors give the size of the mean of B but not its sign. We take the sign that "
+            "makes mortality positive."
         ],
     )

@@ -117,8 +117,9 @@ def repeat_fits(parameters: Parameters) -> Repeats:
 def recovery_table(repeats: Repeats) -> Table:
     return Table(
         "Recovery of known parameters",
-        f"Model 1 fitted to {len(repeats.regressions)} simulated panels, pooled over each term's "
-        "coefficients. Coverage is the share of 95% intervals that hold the truth.",
+        f"Errors of Model 1 over {len(repeats.regressions)} simulated panels, pooled over all the "
+        "coefficients of each term. RMS is the root mean square, and coverage is the share of 95% confidence "
+        "intervals that contain the true value.",
         repeats.recovery,
         digits={column: ".1%" if column.startswith("Coverage") else 3 for column in repeats.recovery},
         notes=["δ sums to zero in the truth and in every fit, so its means are zero by construction."],
@@ -140,10 +141,11 @@ def repeats_figure(repeats: Repeats) -> Figure:
 
     return Figure(
         "Appendix B-I under repeated sampling",
-        "Three of its figures over the simulated panels. The memo's offset was built into the "
-        "simulation; its scatter about the line was not.",
+        "Three results of the memo's regression, repeated on each simulated panel. We built the memo's "
+        "offset into the simulation, but not its scatter about the line.",
         draw,
         alt="Histograms of the offset, correlation and scatter, each with a line at the memo's value.",
         size=(7, 2.8),
+        title="The memo's regression, repeated on simulated stocks",
         made_by=name_of(refit_panels),
     )

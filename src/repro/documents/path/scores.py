@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 DECISIVE = 10  # points of AIC or BIC, by the usual rule of thumb
 COUNTABLE = ["1", "2", "3", "4"]
-_NO_DATA = "Needs the spawners, recruits and passage survivals, which the memo does not print."
+_NO_DATA = "This needs the spawners, recruits and passage survivals, which the memo does not print."
 
 
 def table_1() -> Table:
@@ -48,23 +48,26 @@ def gap_table() -> Table:
         "k that Table 1 implies": implied,
     }
     tried = (
-        f"No whole k gives this gap at n = {n}: it needs {implied['5']:.2f}, and ours is the nearest. "
-        "Counting the error variance, or more regions, changes k by whole numbers and cannot help. "
-        "A fit with 98 parameters to 403 rows would give it."
+        f"At n = {n} this difference needs {implied['5']:.2f} parameters, and we show the nearest whole "
+        "number. Counting the error variance or more regions cannot help, because that changes k by whole "
+        "numbers. A fit of 98 parameters to 403 stock-years would give the printed difference."
     )
     return Table(
         "Table 1: differences",
-        f"BIC less AIC as k (ln n − 2), for n = {n} stock-years of {stocks} stocks.",
+        f"BIC minus AIC, computed as k (ln n − 2) for k parameters and n = {n} stock-years of {stocks} "
+        "stocks.",
         pd.DataFrame(values, index=counts.index).rename_axis("Model"),
         digits={"k": 0, "k that Table 1 implies": 2},
         marks=[
-            as_input("Spent to recover n and the number of stocks.", rows=["1", "4"]),
-            uncounted("The same difference, at the other end of the range.", columns=["BIC − AIC (highest)"]),
+            as_input("We used this to recover n and the number of stocks.", rows=["1", "4"]),
+            uncounted(
+                "This is the same difference at the other end of the range.", columns=["BIC − AIC (highest)"]
+            ),
             remark(tried, rows=["5"]),
         ],
         notes=[
-            "The printed values are subtractions of Table 1. That k leaves out the error variance is "
-            "read from them."
+            "The memo does not print these differences: we subtracted its scores in Table 1. They show that "
+            "k does not count the error variance."
         ],
     )
 
@@ -84,8 +87,8 @@ def memo_scores_figure() -> Figure:
 
     return Figure(
         "The memo's scores",
-        "Table 1 as printed, and the lack of fit left once the penalty for parameters is taken off. "
-        "Lower is better; the dotted line is Model 1.",
+        "The scores of Table 1, and the lack of fit that remains when the penalty for parameters is removed. "
+        "Lower is better, and the dotted line marks Model 1.",
         draw,
         alt="Ranges of three scores for five models. Models 1 and 2 lead on AIC and fit, Model 3 on BIC.",
         size=(7, 2.2),
@@ -99,21 +102,25 @@ def sample_size_figure() -> Figure:
         best = misfit.idxmin()
         axes.loglog(misfit.index, misfit, ".", color=BLUE, markersize=2, label="Largest miss")
         axes.axhline(recovery.GAP_ROUNDING, color=GREY, linestyle="--", linewidth=1)
-        axes.text(800, recovery.GAP_ROUNDING * 0.94, "rounding explains a miss below this line", va="top")
+        axes.text(
+            600, recovery.GAP_ROUNDING * 0.94, "rounding can explain anything below this line", va="top"
+        )
         axes.plot(best, misfit[best], "o", color=VERMILION)
         axes.annotate(f"n = {best}", (best, misfit[best]), xytext=(7, -3), textcoords="offset points")
         axes.set(xlim=(100, 5200), ylim=(0.04, 4), xlabel="Sample size n (stock-years)")
-        axes.set_ylabel("Largest miss (points of score)")
+        axes.set_ylabel("Largest mismatch (points of score)")
         axes.set_xticks([100, 200, 500, 1000, 2000, 5000], ["100", "200", "500", "1000", "2000", "5000"])
         axes.set_yticks([0.05, 0.1, 0.3, 1, 3], ["0.05", "0.1", "0.3", "1", "3"])
 
     return Figure(
         "The hidden sample size",
-        "For each n, the best that any whole parameter counts can do at giving BIC − AIC for Models 1 to 4. "
-        "Smaller samples would need more parameters than observations.",
+        "For each sample size, we chose the whole numbers of parameters that best match the printed "
+        "differences between BIC and AIC for Models 1 to 4. The dot shows the largest mismatch that remains. "
+        "Samples smaller than those shown would need more parameters than observations.",
         draw,
         alt="A cloud of points above the rounding limit for every sample size but one.",
         size=(7, 3.2),
+        title="Only one sample size fits the scores",
     )
 
 
@@ -143,11 +150,12 @@ def score_claims() -> Table:
             "Regional year effects are much worse by BIC": behind(bic, "5", "4") > DECISIVE,
             flow: None,
         },
+        title="What the memo says about its scores",
         marks=[
             as_unavailable(_NO_DATA, rows=[flow]),
             remark(
-                "The gap is large by our rule, but the memo gives no rule of its own. The words would fit "
-                "Model 2, which uses a passage model too.",
+                "The difference is large by our rule, but the memo gives no rule of its own. Its words would "
+                "suit Model 2, which also uses a passage model but rescales it.",
                 rows=[slight],
             ),
         ],

@@ -1,4 +1,4 @@
-"""An invented panel with the shape and the moments that the memo's numbers imply. Model 1 is its truth."""
+"""A simulated panel with the shape and the moments that the memo's numbers imply. Model 1 is its truth."""
 
 import functools
 from dataclasses import dataclass, replace
@@ -81,14 +81,16 @@ def _year_effect(shape: NDArray[np.float64], river: NDArray[np.float64], sd_b: f
 
 def _generations(conditions: NDArray[np.float64], noise: float, rng: np.random.Generator) -> dict[str, Any]:
     """Spawners and recruits, where each brood's survivors of the fishery are later spawners."""
-    crowding, oldest = _stocks()["b"].to_numpy(), max(AGES)
+    density_dependence, oldest = _stocks()["b"].to_numpy(), max(AGES)
     spawners = np.empty_like(conditions)
-    recruits = np.exp(rng.normal(0, noise, (oldest + len(YEARS), len(crowding))))
-    recruits[:oldest] *= 2.5 / crowding
+    recruits = np.exp(rng.normal(0, noise, (oldest + len(YEARS), len(density_dependence))))
+    recruits[:oldest] *= 2.5 / density_dependence
     for year in range(len(YEARS)):
         run = sum(recruits[oldest + year - age] for age in AGES) / len(AGES)
-        spawners[year] = run / (1 + crowding * run / MOST_SPAWNERS)
-        recruits[oldest + year] *= spawners[year] * np.exp(conditions[year] - crowding * spawners[year])
+        spawners[year] = run / (1 + density_dependence * run / MOST_SPAWNERS)
+        recruits[oldest + year] *= spawners[year] * np.exp(
+            conditions[year] - density_dependence * spawners[year]
+        )
     return {"spawners": _rows(spawners), "recruits": _rows(recruits[oldest:])}
 
 

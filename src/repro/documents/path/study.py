@@ -70,10 +70,12 @@ def panel_figure(study: Study) -> Figure:
 
     return Figure(
         "The panel",
-        f"Recruits per spawner in the {len(study.panel)} stock-years ({study.source}). Grey marks no data.",
+        f"Log recruits per spawner in each of the {len(study.panel)} stock-years ({study.source}). Grey "
+        "cells have no data.",
         draw,
         alt="A grid of stocks by brood years, blue where recruits outnumber spawners and red where not.",
         size=(7, max(3.4, 0.9 + names_height(study.panel.stocks))),
+        title="The data that are fitted",
     )
 
 
@@ -88,7 +90,8 @@ def comparison_table(study: Study) -> Table:
     skipped = [f"Model {name} is not fitted. {reason}" for name, reason in study.comparison.skipped.items()]
     return Table(
         "Model comparison",
-        f"The memo's models by maximum likelihood ({study.source}). These are not the scores of Table 1.",
+        "The memo's models, fitted by maximum likelihood to n stock-years with k parameters "
+        f"({study.source}). These are not the scores of the memo's Table 1.",
         study.comparison.table().set_index("model").rename(columns=headings).rename_axis("Model"),
         digits={"Residual SD": 3, "AIC": 1, "AICc": 1, "BIC": 1},
         notes=[*study.cautions, *skipped],
@@ -104,7 +107,7 @@ def comparison_figure(study: Study) -> Figure:
 
     return Figure(
         "Three rankings",
-        f"How far each model trails the best by each score ({study.source}).",
+        f"How far each model is behind the best one, by each of the three scores ({study.source}).",
         draw,
         alt="For each model, three markers show its distance from the best AIC, AICc and BIC.",
         size=(7, 3.6),

@@ -3,12 +3,14 @@
 from repro.documents.srval import report
 from repro.documents.srval.errata import CHECKS, CONSEQUENCES
 from repro.documents.srval.findings import FINDINGS
+from repro.documents.srval.inputs import INPUTS
 from repro.documents.srval.layout_tables import table_2_1, table_2_2, table_4_1
 from repro.documents.srval.parameters import Parameters, chosen_run
 from repro.documents.srval.recovery import table_7_trials
 from repro.documents.srval.runs import real_series_table, without_crowding_table
 from repro.documents.srval.structure import figure_3_1, subroutine_table
 from repro.documents.srval.text import deck_claims, output_claims
+from repro.documents.srval.wording import summary
 from repro.exhibits import Assumption, Document, Tolerance
 
 DOCUMENT = Document(
@@ -23,7 +25,7 @@ DOCUMENT = Document(
         "Table 4-1": lambda _: table_4_1(),
         "Text: output": lambda chosen: output_claims(chosen_run(chosen)[0]),
     },
-    tolerance=Tolerance("None: the guide prints counts, positions and inputs, which must match exactly."),
+    tolerance=Tolerance("We allow no tolerance, because the guide prints only counts, positions and inputs."),
     own_exhibits={
         "Methods": lambda chosen: report.methods_table(chosen_run(chosen)[0]),
         "The Run": lambda chosen: report.settings_table(chosen_run(chosen)[0]),
@@ -38,10 +40,12 @@ DOCUMENT = Document(
     consequences=CONSEQUENCES,
     findings=FINDINGS,
     assumptions=(
-        Assumption("alpha", "True α (none: 1.25)", (None, 2.0, 3.0, 5.0, 10.0)),
-        Assumption("survival_noise", "Survival noise, times", (0.0, 1.0, 2.0)),
-        Assumption("cpue_noise", "CPUE error, times", (0.0, 1.0, 2.0)),
+        Assumption("alpha", "True α (none means 1.25)", (None, 2.0, 3.0, 5.0, 10.0)),
+        Assumption("survival_noise", "Multiple of the survival noise", (0.0, 1.0, 2.0)),
+        Assumption("cpue_noise", "Multiple of the CPUE error", (0.0, 1.0, 2.0)),
     ),
     key_figure="Estimates of alpha",
     glance="Estimates of alpha",
+    summary=summary,
+    inputs=INPUTS,
 )

@@ -40,8 +40,8 @@ def _cost_of_cpue(year: int, printed: Printed) -> str:
     )
     matched, total = table_7_matches(changes)
     return (
-        f"A deck typed with our copy's CPUE for {year} gives α = {wrong:.2f} by the five-year lag, not "
-        f"{right:.2f}, and {matched} of the {total} numbers of the testimony's Table 7."
+        f"A deck typed with our copy's CPUE for {year} gives α = {wrong:.2f} with the five-year lag, instead "
+        f"of {right:.2f}. It matches only {matched} of the {total} numbers in the testimony's Table 7."
     )
 
 

@@ -5,12 +5,17 @@ import numpy as np
 from repro.common.errors import InputError
 from repro.documents.srval.parameters import Parameters, chosen_run
 from repro.documents.srval.recovery import matches_as_scanned, table_7_matches
-from repro.exhibits import UNTESTED, Finding, Outcome
+from repro.documents.srval.sample import sample_deck
+from repro.exhibits import Finding, Outcome
 from repro.srval.program import DeckRun
 from repro.srval.records import BETA_LEVEL
 
 NEAR = 1.5  # an estimate within this factor of the truth counts as near it
-_SIMULATED = "in one simulated stock"
+TOO_HIGH = 1.1
+GUIDES_SIZE = (3170, 1440)  # years and fits
+_SIZE_CARDS = ("NYR", "NREP", "NSIM", "NLAG", "NSPMT")
+_SIMULATED = "This is tested on one simulated stock."
+_NO_FITS = Outcome(None, None, "The deck leaves no simulated series with an estimate.")
 
 
 def _simulated_fits(run: DeckRun, estimate: str) -> np.ndarray:
@@ -19,115 +24,146 @@ def _simulated_fits(run: DeckRun, estimate: str) -> np.ndarray:
     return np.asarray(values[~np.isnan(values)])
 
 
-def _over_truth(parameters: Parameters) -> np.ndarray:
+def _estimates_and_truth(parameters: Parameters) -> tuple[np.ndarray, float]:
     run, _ = chosen_run(parameters)
-    return np.asarray(_simulated_fits(run, "alpha") / run.deck["ALPHA"])
+    return _simulated_fits(run, "alpha"), run.deck["ALPHA"]
 
 
 def run_size(parameters: Parameters) -> Outcome:
     run, _ = chosen_run(parameters)
-    return Outcome(run.years, (run.years, run.fits.without_flow.alpha.size) == (3170, 1440))
+    if any(run.deck[name] != sample_deck()[name] for name in _SIZE_CARDS):
+        return Outcome(run.years, None, "This run asks for a different size from the guide's sample.")
+    size = run.years, run.fits.without_flow.alpha.size
+    return Outcome(
+        run.years, size == GUIDES_SIZE, f"It simulates {size[0]:,} years and writes {size[1]:,} fits."
+    )
 
 
 def fits_unreliable(parameters: Parameters) -> Outcome:
-    ratios = _over_truth(parameters)
-    if not ratios.size:
-        return UNTESTED
-    near = float(np.mean((ratios > 1 / NEAR) & (ratios < NEAR)))
-    return Outcome(near, near < 0.5)
+    estimates, truth = _estimates_and_truth(parameters)
+    if not estimates.size:
+        return _NO_FITS
+    near = float(np.mean((estimates / truth > 1 / NEAR) & (estimates / truth < NEAR)))
+    result = f"Of the estimates, {near:.0%} lie within a factor of {NEAR} of the true α of {truth:g}."
+    return Outcome(near, near < 0.5, result)
 
 
 def alpha_overestimated(parameters: Parameters) -> Outcome:
-    ratios = _over_truth(parameters)
-    return Outcome(float(np.median(ratios)), bool(np.median(ratios) > 1)) if ratios.size else UNTESTED
+    estimates, truth = _estimates_and_truth(parameters)
+    if not estimates.size:
+        return _NO_FITS
+    median = float(np.median(estimates))
+    result = f"The median estimate of α is {median:.2f}, and the true value is {truth:g}."
+    return Outcome(median / truth, median / truth > TOO_HIGH, result)
 
 
 def false_crowding(parameters: Parameters) -> Outcome:
     try:
         run, _ = chosen_run(parameters, ALPHA=1)
-    except InputError:  # without crowding, nothing keeps this stock from dying out or exploding
-        return UNTESTED
+    except InputError:
+        return Outcome(None, None, "Without density dependence, this stock dies out or grows without limit.")
     tests = _simulated_fits(run, "beta_p")
     if not tests.size:
-        return UNTESTED
+        return _NO_FITS
     significant = float(np.mean(tests < BETA_LEVEL))
-    return Outcome(significant, significant > 2 * BETA_LEVEL)
+    result = f"With no density dependence, β is significant at the 5% level in {significant:.0%} of the fits."
+    return Outcome(significant, significant > 2 * BETA_LEVEL, result)
 
 
 def gives_table_7(_: Parameters) -> Outcome:
     matched, total = table_7_matches()
-    return Outcome(matched / total, matched == total)
+    result = f"It gives {matched} of the {total} numbers in the testimony's Table 7 to the last digit."
+    return Outcome(matched / total, matched == total, result)
 
 
 def scanned_cpue(_: Parameters) -> Outcome:
-    best = max(matches_as_scanned()) / table_7_matches()[1]
-    return Outcome(best, best < 0.5)
+    best, total = max(matches_as_scanned()), table_7_matches()[1]
+    result = f"With any one of them, at most {best} of the {total} numbers in Table 7 still match."
+    return Outcome(best / total, best / total < 0.5, result)
 
 
 FINDINGS = (
     Finding(
-        "run-size",
-        "The deck simulates 3,170 years and writes 1,440 fits, as the guide says of its sample.",
-        "document",
-        run_size,
-        reading="It simulates {:,.0f} years",
-        rule="both of the guide's counts",
-        evidence="Text: output",
-        overturned_by={"replicates": 10},
-    ),
-    Finding(
         "fits-unreliable",
-        "Ricker fits to a CPUE series are an unreliable guide to a stock's resilience, α.",
+        "Ricker curves fitted to catch rates give unreliable estimates of a stock's compensatory capacity, "
+        "α.",
         "document",
         fits_unreliable,
-        reading=f"{{:.0%}} of the estimates lie within a factor of {NEAR} of the true α",
-        rule="under 50%",
-        caveat=f"the testimony's conclusion, which the guide repeats; tested {_SIMULATED}",
+        rule=f"Fewer than half of the estimates may lie within a factor of {NEAR} of the true α.",
+        caveat="The guide repeats this from the testimony. We test it on one simulated stock, whose true α "
+        "can be near the estimates by luck.",
         evidence="Estimates of alpha",
         overturned_by={"alpha": 3, "replicates": 20},
     ),
     Finding(
+        "run-size",
+        "The sample deck simulates 3,170 years and writes 1,440 fits.",
+        "document",
+        run_size,
+        rule="Both counts must equal the guide's.",
+        evidence="Text: output",
+        overturned_by=None,
+    ),
+    Finding(
+        "prior-beta-fragile",
+        "The technique called prior estimation of β often runs into numerical problems.",
+        "document",
+        lambda _: Outcome(None, None, "The guide does not define the technique, and we lack the listing."),
+        rule="We would have to run the technique on the simulated series and count its warnings.",
+        evidence="The subroutines",
+        overturned_by=None,
+        fixed=True,
+    ),
+    Finding(
+        "needs-modification",
+        "The program would probably need to be modified for any other fish population.",
+        "document",
+        lambda _: Outcome(None, None, "This concerns the original code, which we have not seen."),
+        rule="We would have to try the original program on another population.",
+        evidence="Table 2-2",
+        overturned_by=None,
+        fixed=True,
+    ),
+    Finding(
         "gives-table-7",
-        "The guide's sample deck runs again, and on the testimony's Hudson data it returns the testimony's "
-        "Ricker fits.",
+        "The guide's sample deck runs again, and reproduces the testimony's fits to the real Hudson data.",
         "ours",
         gives_table_7,
-        reading="It gives {:.0%} of the numbers in the testimony's Table 7 to the last digit",
-        rule="100%",
-        caveat="with 63 lost cards rebuilt by us, and some ages and flows picked to match those fits",
+        rule="Every number in the testimony's Table 7 must be matched to its last printed digit.",
+        caveat="We rebuilt 63 lost cards, and chose some ages and years of flow by comparing with that "
+        "table.",
         evidence="Which deck gives Table 7",
         overturned_by=None,
         headline=True,
+        fixed=True,
     ),
     Finding(
         "scanned-cpue",
-        "Three CPUE values in our copy of the sample deck are not those that the testimony fitted.",
+        "Three catch rates in our copy of the sample deck are not the ones that the testimony fitted.",
         "ours",
         scanned_cpue,
-        reading="Any one of them leaves at most {:.0%} of the testimony's Table 7",
-        rule="under 50%",
-        caveat="our scan has probably misread them",
+        rule="Each of the three, used alone, must spoil more than half of the testimony's Table 7.",
+        caveat="They were probably misread when our copy was scanned.",
         evidence="Which deck gives Table 7",
         overturned_by=None,
+        fixed=True,
     ),
     Finding(
         "alpha-overestimated",
-        "The fits make the stock look more resilient than it is.",
+        "The fits overestimate the simulated stock's compensatory capacity.",
         "ours",
         alpha_overestimated,
-        reading="The median estimate is {:.2f} times the true α",
-        rule="above 1",
-        caveat=_SIMULATED,
+        rule=f"The median estimate must be more than {TOO_HIGH - 1:.0%} above the true α.",
         evidence="Alpha by method",
         overturned_by={"alpha": 5, "replicates": 20},
     ),
     Finding(
         "false-crowding",
-        "The usual test of β finds crowding far too often in a stock that has none.",
+        "The usual significance test finds density dependence far too often in a stock that has none.",
         "ours",
         false_crowding,
-        reading="With α set to 1, β is significant at the 5% level in {:.0%} of the fits",
-        rule="above 10%, twice the level of the test",
+        rule="With α set to 1, β must be significant in more than 10% of the fits, twice the level of the "
+        "test.",
         caveat=_SIMULATED,
         evidence="Without crowding",
         overturned_by=None,

@@ -18,15 +18,15 @@ FLOW_1954_CARD = 141
 MEANINGS = {
     "SIGMA": "SD of the noise r in log first-year survival",
     "COR": "Correction factor CF (our reading; it multiplies the variance)",
-    "NPAR": "2 fits without flow only; 3 fits with flow as well",
-    "IFDBK": "Crowding by 0 eggs or 1 fish (our reading)",
-    "IRAND": "Error in CPUE: 0 lognormal, 1 normal (our reading)",
+    "NPAR": "Fits are without flow if 2, or with and without flow if 3",
+    "IFDBK": "Density dependence through eggs if 0, or older fish if 1 (our reading)",
+    "IRAND": "Error in CPUE is lognormal if 0, or normal if 1 (our reading)",
     "NLAG": "Number of lag methods, up to 9",
     "NSPMT": "Number of matrix methods, up to 3",
     "NREP": "Replicates, up to 120",
     "NSIM": "Years in a replicate, up to 26",
     "IPLTF": "Any whole number; the guide gives it no effect",
-    "IPCH": "1 also writes the records to the punch unit",
+    "IPCH": "Records also go to the card punch if 1",
     "TLC": "A letter copied to the records",
     "ALPHA": "True α",
     "AMEAN": "Undefined; must be 0",
@@ -44,13 +44,13 @@ MEANINGS = {
     "NSEED2": "Second random seed",
     "IFPR": "Undefined; must be 1",
     "IRNO": "Undefined; must be 1",
-    "NPR": "Earlier executions of this Run; must be 0",
-    "IDR": "Number of the Run",
+    "NPR": "Earlier executions of this run; must be 0",
+    "IDR": "Number of the run",
     "IPUNCH": "Number of the punch unit",
     "NAGE": "Number of ages, one card each",
-    "NYR": "Years of spin-up",
+    "NYR": "Years simulated before the first replicate",
     "SCALE": "Read, and never used",
-    "LAWFLG": "1 fits the real series as replicate 1",
+    "LAWFLG": "The real series replaces the first replicate if 1",
     "FF(1)": "Fraction female",
     "FM(1)": "Fraction of females mature",
     "EMF(1)": "Eggs per mature female",
@@ -58,19 +58,19 @@ MEANINGS = {
     "FSHG(1)": "Share of the catch, by number (our reading)",
     "W(1)": "Weight of a fish",
     "SDDP(1)": "Undefined; must be 0",
-    "IFPLOT": "One digit a replicate; 1 plots its fits",
-    "JTL(1,1,1)": "Upper heading for the parents",
+    "IFPLOT": "One digit for each replicate, whose fits are plotted if it is 1",
+    "JTL(1,1,1)": "Upper heading for the spawners",
     "JTL(1,2,1)": "Upper heading for the recruits",
     "ITL(1,1)": "Upper heading for the method",
     "KTL(1)": "Name of lag method 1",
     "PTC(1)": "Its one-letter code",
-    "JTL(2,1,1)": "Lower heading for the parents",
+    "JTL(2,1,1)": "Lower heading for the spawners",
     "JTL(2,2,1)": "Lower heading for the recruits",
     "ITL(2,1)": "Lower heading for the method",
-    "NYRLGP(1)": "Number of lags in the parent index, one card each",
+    "NYRLGP(1)": "Number of lags in the spawner index, one card each",
     "LGP(1,1)": "A lag, in years",
     "WTP(1,1)": "Its weight",
-    "NYRLGR(1)": "Number of lags in the recruit index, on cards like those of the parents",
+    "NYRLGR(1)": "Number of lags in the recruit index, on cards like those of the spawners",
     **{f"Lag method {number}": "Cards like those of method 1" for number in range(2, 10)},
     **{f"ITL(1,{9 + number})": f"Upper heading for matrix method {number}" for number in (1, 2, 3)},
     "ITL(2,10)": "Lower headings, likewise",
@@ -117,7 +117,7 @@ def table_2_1() -> Table:
     values = pd.DataFrame(rows.values(), pd.Index(list(rows), name="Card"), ["Source", "Values", "Holds"])
     return Table(
         "Table 2-1",
-        "The numbers and codes that our reader finds on each card of the sample. Four comment cards follow.",
+        "The numbers and codes on each card of the sample deck. Four cards of comments follow them.",
         values,
         marks=[
             remark(
@@ -125,7 +125,7 @@ def table_2_1() -> Table:
                 "give its SD of flow, so nothing decides between them. Our scan may have misread a 3.",
                 rows=[FLOW_1954_CARD],
             ),
-            as_input("Copied into our deck.", rows=set(rows) - {FLOW_1954_CARD}),
+            as_input("We copied this into our deck.", rows=set(rows) - {FLOW_1954_CARD}),
         ],
         notes=[
             f"Cards 1-{LAST_LOST_CARD} are lost from our copy, and are rebuilt from Table 2-2 and the "
@@ -163,16 +163,17 @@ def table_2_2() -> Table:
     repeats = values.index[values["Card"].duplicated()]
     return Table(
         "Table 2-2",
-        "Where each variable stands in the sample deck. Format A is text, I a whole number and F a real "
-        "one, each with its width. Cards that are not listed repeat the one above, or are comments.",
+        "The position of each variable in the sample deck. Format A is text, I is a whole number and F is a "
+        "decimal, each followed by its width. "
+        "Cards that are not listed repeat the one above, or are comments.",
         values,
         marks=[
-            as_input("The layout that our reader was written from.", columns=["Columns", "Format"]),
-            as_input("Spent on rebuilding the lost cards.", rows=fixed, columns=["Card"]),
-            uncounted("On the same card as the row above.", rows=repeats, columns=["Card"]),
+            as_input("We wrote our deck reader from this layout.", columns=["Columns", "Format"]),
+            as_input("We used this to rebuild the lost cards.", rows=fixed, columns=["Card"]),
+            uncounted("This is the same card as in the row above.", rows=repeats, columns=["Card"]),
         ],
         notes=[
-            "From card 62 on, the reader finds each card by following the counts on the cards before it.",
+            "From card 62 on, we compute each card's number from the counts on the cards before it.",
             "The guide splits each name into six words and a letter (6A4, A1); we read it as one field, A25.",
         ],
     )
@@ -186,10 +187,10 @@ def table_4_1() -> Table:
     }
     return Table(
         "Table 4-1",
-        "The record of one fit. Its columns follow from the widths of the formats.",
+        "The 80-column record that the program writes for each fit.",
         pd.DataFrame(rows.values(), pd.Index(list(rows), name="Variable"), ["Columns", "Format", "Meaning"]),
         marks=[
-            as_input("The format that our writer uses.", columns=["Format"]),
-            as_input("Follows from the formats alone.", columns=["Columns"]),
+            as_input("We copied this format into our program.", columns=["Format"]),
+            as_input("This follows from the widths of the formats.", columns=["Columns"]),
         ],
     )

@@ -1,4 +1,4 @@
-"""What a reader may change, and the Run that follows from it."""
+"""What a reader may change, and the run that follows from it."""
 
 import functools
 from typing import Self
@@ -6,9 +6,9 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from repro import exhibits
-from repro.common.errors import held_warnings
+from repro.common.errors import InputError, held_warnings
 from repro.documents.srval.sample import sample_deck
-from repro.srval.deck import Deck
+from repro.srval.deck import Deck, unread_data_cards
 from repro.srval.program import DeckRun, run_deck
 
 
@@ -16,20 +16,36 @@ class Parameters(exhibits.Parameters):
     FILES = ("deck",)
 
     alpha: float | None = Field(
-        None, ge=1, le=50, description="The true alpha; none keeps the deck's own, 1.25 in the sample."
+        None,
+        ge=1,
+        le=50,
+        description="The true alpha of the simulated stock. With none, the deck's value is used (1.25 in the "
+        "sample).",
     )
-    deck: str | None = Field(None, description="Path of a card deck of your own; none runs the sample.")
+    deck: str | None = Field(
+        None, description="An input deck of your own. With none, the guide's sample is run."
+    )
     seed: int | None = Field(
-        None, ge=0, le=999_999_999, description="Replaces the deck's random seeds; none keeps them."
+        None, ge=0, le=999_999_999, description="A random seed to use in place of the deck's own."
     )
     survival_noise: float = Field(
-        1.0, ge=0, le=2, description="Multiplies the deck's SD of log first-year survival (SIGMA)."
+        1.0,
+        ge=0,
+        le=2,
+        description="A multiplier for the deck's standard deviation of log first-year survival (SIGMA).",
     )
     cpue_noise: float = Field(
-        1.0, ge=0, le=2, description="Multiplies the deck's SD of the error in CPUE (SGMC)."
+        1.0,
+        ge=0,
+        le=2,
+        description="A multiplier for the deck's standard deviation of the error in CPUE (SGMC).",
     )
     replicates: int | None = Field(
-        None, ge=1, le=120, description="Series to simulate; none keeps the deck's own, 120 in the sample."
+        None,
+        ge=1,
+        le=120,
+        description="The number of series to simulate. With none, the deck's number is used (120 in the "
+        "sample).",
     )
 
     @model_validator(mode="after")
@@ -39,7 +55,7 @@ class Parameters(exhibits.Parameters):
         return self
 
 
-def _given_deck(path: str | None) -> Deck:
+def given_deck(path: str | None) -> Deck:
     if path is None:
         return sample_deck()
     from repro.readers.deck import read_deck  # the readers are slow to import
@@ -47,9 +63,19 @@ def _given_deck(path: str | None) -> Deck:
     return read_deck(path)
 
 
+def with_real_series(deck: Deck) -> Deck | None:
+    """The deck set to fit its data cards, or None if it has no whole series of them."""
+    if deck["LAWFLG"] == 1:
+        return deck
+    try:
+        return deck.replace(LAWFLG=1, NREP=1) if unread_data_cards(deck) >= deck["NSIM"] else None
+    except InputError:
+        return None
+
+
 def chosen_deck(parameters: Parameters) -> Deck:
     """The reader's deck or the sample, with the chapter's parameters punched in."""
-    deck = _given_deck(parameters.deck)
+    deck = given_deck(parameters.deck)
     changes: dict[str, object] = {}
     if parameters.alpha not in (None, deck["ALPHA"]):
         changes |= {"ALPHA": parameters.alpha, "SAC": "-"}  # the old letter stood for the old alpha
@@ -71,7 +97,7 @@ def _run(text: str, name: str) -> tuple[DeckRun, list[str]]:
 
 
 def chosen_run(parameters: Parameters, **changes: object) -> tuple[DeckRun, list[str]]:
-    """The Run of the chapter's deck, with any further `changes` punched in, and the warnings that it gave."""
+    """The run of the chapter's deck, with any further `changes` punched in, and the warnings that it gave."""
     with held_warnings() as cautions:
         deck = chosen_deck(parameters)
         deck = deck.replace(changes) if changes else deck

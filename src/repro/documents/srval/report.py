@@ -1,4 +1,4 @@
-"""A Run as tables and figures, in the order of the line printer's output (Section 4)."""
+"""A run as tables and figures, in the order of the line printer's output (Section 4)."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 UNAVAILABLE = (
-    "The original random generator is unavailable: the seeds start ours, so single replicates differ.",
+    "The original random number generator is unavailable, so single replicates differ from the original's.",
     "Prior estimation of beta is unavailable: the guide does not define it, so columns 70-80 are blank.",
 )
 HEADINGS = {
@@ -58,15 +58,16 @@ def summary_table(run: DeckRun, quantity: str = "alpha") -> Table:
         raise unknown_name("quantity", quantity, quantities(run))
     about, values = QUANTITIES[quantity], summary(run, quantity).rename(columns=HEADINGS)
     truth = {"alpha": "ALPHA", "flow_alpha": "ALPHA", "flow_gamma": "GAMMA"}.get(quantity)
-    notes = ["The real series is left out."] * run.has_real_data
+    notes = ["The real series is left out."] if run.has_real_data else []
     if about.p:
         tested = "γ" if quantity == "flow_gamma" else "β"
         notes.append(
-            f"Significant counts the fits whose {tested} differs from 0 at the {about.level:.0%} level."
+            f"“Significant” is the number of fits in which {tested} differs from 0 at the {about.level:.0%} "
+            "level."
         )
     return Table(
         f"{about.label} by method",
-        f"Estimates of {about.words}, over the simulated replicates."
+        f"Estimates of {about.words}, over n simulated series."
         + (f" The true value is {run.deck[truth]:g}." if truth else ""),
         values.rename_axis("Method"),
         digits=dict.fromkeys(["Mean", "SD", "Minimum", "Median", "Maximum"], about.digits),
@@ -77,7 +78,7 @@ def summary_table(run: DeckRun, quantity: str = "alpha") -> Table:
 
 def replicate_table(run: DeckRun, quantity: str) -> Table:
     about, values = QUANTITIES[quantity], by_replicate(run, quantity)
-    notes = ["Replicate 1 is the real series."] * run.has_real_data
+    notes = ["Replicate 1 is the real series."] if run.has_real_data else []
     if about.p and not quantity.endswith("beta"):
         flags = np.where(by_replicate(run, about.p) < about.level, "*", "")
         notes.append(f"* marks a significant {'γ' if quantity == 'flow_gamma' else 'β'}.")
@@ -95,7 +96,7 @@ def replicate_table(run: DeckRun, quantity: str) -> Table:
 
 
 def real_fits_table(run: DeckRun) -> Table:
-    """The fits of the real series in a Run with LAWFLG = 1."""
+    """The fits of the real series in a run with LAWFLG = 1."""
     fits = run.to_frame().loc[1].assign(flow_gamma=lambda frame: frame["flow_gamma"] * 1e5)
     headings = {"n": "Pairs", "alpha": "α", "r2": "r²", "beta_p": "p of β"}
     if run.fits.with_flow:
@@ -103,7 +104,7 @@ def real_fits_table(run: DeckRun) -> Table:
     first = run.deck["YEAR(1)"]
     return Table(
         "The real series",
-        f"Ricker fits to the data cards, {first:g} to {first + run.deck['NSIM'] - 1:g}.",
+        f"Ricker fits to the real CPUE series in the deck, {first:g} to {first + run.deck['NSIM'] - 1:g}.",
         fits[list(headings)].rename(columns=headings).rename_axis("Method"),
         digits=dict.fromkeys(headings.values(), 2) | {"Pairs": 0, "p of β": 3, "γ × 10⁵": 1},
         made_by=name_of(run_deck),
@@ -111,12 +112,12 @@ def real_fits_table(run: DeckRun) -> Table:
 
 
 def settings_table(run: DeckRun) -> Table:
-    """The main inputs of a Run, and what the population did with them."""
+    """The main inputs of a run, and what the population did with them."""
     deck, model, population = run.deck, run.simulation.model, run.simulation
     cpue = population.cpue * deck["EQFY"]
     rows = {
         "True α": (model.alpha, "ALPHA"),
-        "Young are crowded by": (model.feedback, "IFDBK"),
+        "Density dependence acts through": (model.feedback, "IFDBK"),
         f"True β, per {model.feedback.removesuffix('s')}": (true_beta(run), "computed"),
         "SD of log first-year survival": (model.survival_sd, "SIGMA"),
         "Correction factor": (deck["COR"], "COR"),
@@ -125,13 +126,16 @@ def settings_table(run: DeckRun) -> Table:
         "Error in CPUE": (model.cpue_error, "IRAND"),
         "SD of that error": (model.cpue_sd, "SGMC"),
         "Years simulated": (run.years, "NYR + NREP × NSIM"),
-        "Steady CPUE": (deck["EQFY"], "EQFY"),
+        "CPUE in the steady state": (deck["EQFY"], "EQFY"),
         "Mean simulated CPUE": (cpue.mean(), "computed"),
         "Median CV of simulated CPUE": (np.median(population.cv), "computed"),
         "Median ratio of largest to smallest year class": (np.median(population.yearling_ratio), "computed"),
     }
     values = pd.DataFrame(rows.values(), pd.Index(list(rows), name="Quantity"), ["Value", "From"])
-    return Table("The Run", "What the deck asks for, and what its population did.", values, digits=".4g")
+    caption = (
+        "The deck's main settings, and statistics of the simulated stock. CV is the coefficient of variation."
+    )
+    return Table("The Run", caption, values, digits=".4g", title="The simulated stock")
 
 
 def life_table(deck: Deck) -> Table:
@@ -153,18 +157,18 @@ def methods_table(run: DeckRun) -> Table:
             for lag, weight in weights
         )
 
+    matrix_note = "The first matrix method regresses the ratio of eggs on the number of fish, not of eggs."
     rows = {
         method.code: (method.name, formula(method.recruits), formula(method.parents), pairs)
         for method, pairs in zip(run.fits.methods, run.fits.pairs, strict=True)
     }
     return Table(
         "Methods",
-        "How the deck turns the CPUE series c into recruits and parents for spawning year t.",
+        "How the deck turns the CPUE series c into indices of recruits and of parents (spawners) for year t.",
         pd.DataFrame(
             rows.values(), pd.Index(list(rows), name="Code"), ["Name", "Recruits", "Parents", "Pairs"]
         ),
-        notes=["The first matrix method takes its crowding from a sum of fish, not of eggs."]
-        * bool(run.deck["NSPMT"]),
+        notes=[matrix_note] if run.deck["NSPMT"] else [],
     )
 
 
@@ -181,21 +185,24 @@ def estimates_figure(run: DeckRun) -> Figure:
             spread = places + np.linspace(-0.28, 0.28, len(estimates) + 2)[1:-1, None]
             dots: dict[str, Any] = {"markersize": 2.5, "alpha": 0.4, "markeredgewidth": 0, "color": OURS}
             axes.plot(spread.ravel(), estimates.to_numpy().ravel(), "o", label="Simulated series", **dots)
-            axes.hlines(estimates.median(), places - 0.36, places + 0.36, color=BLACK, label="Their median")
+            axes.hlines(estimates.median(), places - 0.36, places + 0.36, color=BLACK, label="Median")
         if run.has_real_data:
             axes.plot(places, run.fits.without_flow.alpha[0], "D", color=VERMILION, label="Real series")
         alpha = run.deck["ALPHA"]
         axes.axhline(alpha, color=BLACK, linestyle="--", linewidth=0.9, label=f"True α = {alpha:g}")
         axes.set_xticks(places, run.fits.codes, parse_math=False)
-        axes.set(xlabel="Method", ylabel="Estimated α (logarithmic scale)")
+        axes.set(xlabel="Method of forming spawners and recruits", ylabel="Estimated α (logarithmic scale)")
         log_alpha_axis(axes, "y")
         sheet.legend(loc="outside upper center", ncols=4)
 
     return Figure(
         "Estimates of alpha",
-        "Each dot is one replicate, fitted without flow. The dashed line is the α of the simulated stock.",
+        "Each dot is an estimate of α, the stock's capacity to make up for losses, from one simulated series "
+        "of catch rates. Each letter is a different way of turning catch rates into spawners and recruits. A "
+        "sound method would scatter around the dashed line, which is the true value.",
         draw,
         alt="A column of dots for each method shows its estimates of alpha, with a line at the true value.",
+        title="Estimates against the truth",
         made_by=name_of(run_deck),
     )
 

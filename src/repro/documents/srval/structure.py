@@ -15,7 +15,7 @@ SUBROUTINES = {
     "VECCOM": ("Builds the starting age structure", "repro.ricker.LifeHistory.survivorship"),
     "GGNOR1": ("Draws normal random numbers", "numpy.random.Generator.standard_normal"),
     "GGU11": ("Draws uniform random numbers", "numpy.random.default_rng"),
-    "RAND1": ("The generator under both", "Unavailable: its constants are only in the listing"),
+    "RAND1": ("The generator that both of those use", "Unavailable: its constants are only in the listing"),
     "BLSQ": ("Solves a linear regression", "repro.ricker.fit_ricker"),
     "STAT": ("Means, SDs and coefficients of variation", "repro.srval.DeckRun.cv"),
     "TABLE": ("Prints the tables of estimates", "repro.documents.srval.summary_table"),
@@ -43,8 +43,8 @@ STEPS = (
     ("Work out β and the starting population", "VECCOM"),
     ("Draw the random numbers", "GGNOR1, GGU11, RAND1"),
     ("Simulate all the years", ""),
-    ("Print the inputs and the spin-up", "STAT"),
-    ("Take a replicate; make its indices", "OVWRTE, GENLAG, SPMTSC"),
+    ("Print the inputs and the first years", "STAT"),
+    ("Form one replicate's spawners and recruits", "OVWRTE, GENLAG, SPMTSC"),
     ("Fit the Ricker curve", "LSTSQ, LSTSQ1, BLSQ"),
     ("Prior estimation of β (unavailable)", "BLITZ"),
     ("Keep α, β, γ and r²", "ASIGN"),
@@ -108,10 +108,10 @@ def _draw_flow_chart(sheet: "matplotlib.figure.Figure") -> None:
 def figure_3_1() -> Figure:
     return Figure(
         "Figure 3-1",
-        "The main program, drawn from the account in Section 3.1. The subroutines beside each step are "
-        "placed by what Section 3.2 says they do.",
+        "The steps of the main program, with the original subroutines beside them. Our copy lacks the "
+        "guide's flow chart, so we drew this one from its Sections 3.1 and 3.2.",
         _draw_flow_chart,
         alt="A flow chart: read the deck, simulate the population, loop over the replicates fitting each, "
         "then write the tables and records.",
-        size=(6.2, 5.6),
+        size=(6.2, 4.8),
     )

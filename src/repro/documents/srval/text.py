@@ -8,7 +8,7 @@ from repro.srval.summaries import yearly_records
 
 
 def output_claims(run: DeckRun | None = None) -> Table:
-    """What Sections 3.1 and 4 say of the sample's output, counted in its Run or in another."""
+    """What Sections 3.1 and 4 say of the sample's output, counted in its run or in another."""
     run = run or run_deck(sample_deck())
     records = run.records()
     fits, yearly = len(records), len(yearly_records(run))
@@ -16,7 +16,7 @@ def output_claims(run: DeckRun | None = None) -> Table:
     pages = "Pages of prior estimates of β"
     return claims(
         "output",
-        "The size of the Run, beside what the guide says of its sample.",
+        "The size of this run and of its output.",
         {
             "True α": run.deck["ALPHA"],
             "Years simulated": run.years,
@@ -25,11 +25,12 @@ def output_claims(run: DeckRun | None = None) -> Table:
             "Columns in a record": max(map(len, records)),
             pages: None,
         },
+        title="The size of the output",
         marks=[
-            as_input("Spent on rebuilding card 9.", rows=["True α"]),
-            as_input("Spent on inferring that a record holds six yearly values.", rows=list(spent)),
-            as_input("Follows from the formats of Table 4-1 alone.", rows=["Columns in a record"]),
-            as_unavailable("The guide names the technique and does not define it.", rows=[pages]),
+            as_input("We used this to rebuild card 9.", rows=["True α"]),
+            as_input("We used this to infer that a record holds six yearly values.", rows=list(spent)),
+            as_input("This follows from the formats of Table 4-1 alone.", rows=["Columns in a record"]),
+            as_unavailable("The guide names the technique but does not define it.", rows=[pages]),
         ],
     )
 
@@ -51,7 +52,9 @@ def deck_claims() -> Table:
     spans = [claim for claim in values if claim.startswith("Cards")]
     return claims(
         "deck",
-        "Card numbers, and card 136 recomputed from the testimony's Table 8 (100,000 eggs per female).",
+        "Card numbers that the guide mentions, and the fertilities on card 136 recomputed from the "
+        "testimony's Table 8, in units of 100,000 eggs per female.",
         values,
+        title="Two checks on the surviving cards",
         marks=[uncounted("Table 2-2 gives these cards too.", rows=spans)],
     )

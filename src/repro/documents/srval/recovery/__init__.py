@@ -91,11 +91,11 @@ def table_7_trials() -> Table:
     }
     return Table(
         "Which deck gives Table 7",
-        "Numbers of the testimony's Table 7 that replicate 1 gives to the last printed digit.",
+        "How many numbers in the testimony's Table 7 each version of the deck matches to the last digit.",
         pd.DataFrame(rows.values(), pd.Index(list(rows), name="Deck"), ["Matched", "Of"]),
         notes=[
-            "Table 7 takes three decks: the sample, one with each flow moved up a year, and one whose matrix "
-            "has a survival of 0.60 and ages 3-11. The later flow and both ranges of ages were picked by "
-            "comparing with Table 7."
+            "Table 7 needs three runs: the sample deck, a deck that uses the following year's flow, and a "
+            "deck whose matrix has a survival of 0.60 and ages 3-11. We chose the later flow and both ranges "
+            "of ages by comparing with Table 7."
         ],
     )

@@ -1,0 +1,85 @@
+"""The chapter's summary, and the decisions in words. Each sentence follows from the results."""
+
+from repro.documents.path.decision import CAUSES, NO_ACTION, Outcomes
+from repro.exhibits import Results
+
+MEASURES = {
+    "S24": "survival over 24 years",
+    "S100": "survival over 100 years",
+    "R24": "recovery by year 24",
+    "R48": "recovery by year 48",
+}
+_ACTIONS = {"No change": "no change", "Safer passage": "safer passage", "Faster river": "a faster river"}
+
+
+def _under(hypotheses: list[str]) -> str:
+    if len(hypotheses) == len(CAUSES):
+        return "under all three hypotheses"
+    noun = "hypothesis" if len(hypotheses) == 1 else "hypotheses"
+    return f"under the {' and '.join(CAUSES[name] for name in hypotheses)} {noun}"
+
+
+def _by_choice(choices: dict[str, str]) -> str:
+    """Such as "safer passage under the dams hypothesis, and no change under the ocean hypothesis"."""
+    parts = [
+        f"{words} {_under(chosen)}"
+        for action, words in _ACTIONS.items()
+        if (chosen := [name for name, choice in choices.items() if choice == action])
+    ]
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])}, and {parts[-1]}"
+
+
+def choices_in_words(outcomes: Outcomes) -> str:
+    """The action that each criterion chooses under each hypothesis."""
+    standards, harvest = ({str(k): v for k, v in column.items()} for _, column in outcomes.choices.items())
+    failing = [name for name, choice in standards.items() if choice == NO_ACTION]
+    if len(failing) == len(standards):
+        sentences = ["No action meets the survival and recovery standards under any hypothesis."]
+    else:
+        sentences = [
+            f"The mildest action that meets the survival and recovery standards is {_by_choice(standards)}."
+        ]
+        if failing:
+            sentences.append(f"No action meets them {_under(failing)}.")
+    if outcomes.parameters.harvest_rate == 0:
+        sentences.append("No fish are harvested.")
+    else:
+        sentences.append(f"The harvest is largest with {_by_choice(harvest)}.")
+    return " ".join(sentences)
+
+
+def _futures(results: Results) -> str:
+    differ, counts = results.outcomes["futures-differ"].holds, results.robustness.get("futures-differ")
+    if results.parameters.panel_file:
+        if differ is None:
+            return "The models' futures could not be compared for your stocks."
+        return (
+            f"For your stocks, the models project {'noticeably different' if differ else 'similar'} futures."
+        )
+    if results.parameters.changes() or counts is None:
+        return f"In this run, the models project {'noticeably different' if differ else 'similar'} futures."
+    share = f"it holds in {counts.supported} of the {counts.tried} settings that we tried"
+    strength = "robust" if counts.supported == counts.tried else "fragile"
+    return f"Our own result that the models project different futures is {strength}: {share}."
+
+
+def summary(results: Results) -> str:
+    holds = {name: outcome.holds for name, outcome in results.outcomes.items()}
+    claim = (
+        "Peters and Marmorek (1997) compared rival models of the decline of Snake River chinook salmon. One "
+        "blamed delayed effects of the dams, and another allowed the ocean to be at fault. They concluded "
+        "that the two are one spawner-recruit model written in two ways."
+    )
+    if holds["forms-equivalent"]:
+        verdict = "*The algebra holds, but the fits cannot be repeated,* because the memo prints no data."
+        check = (
+            "For simulated stocks the models predict the same recruits, provided that each region's stocks "
+            "share their changes in mortality."
+        )
+    else:
+        verdict = "*The algebra fails our check, and the fits cannot be repeated* without the memo's data."
+        check = "For simulated stocks the models predict different recruits."
+    sentences = [verdict, check]
+    if not holds["passage-slightly-worse"]:
+        sentences.append("One difference in fit that the memo calls slight is large by the usual rule.")
+    return f"{claim}\n\n{' '.join([*sentences, _futures(results)])}"

@@ -1,0 +1,40 @@
+"""The chapter's summary. Each verdict in it follows from the results."""
+
+from repro.documents.srval.findings import NEAR
+from repro.exhibits import Results
+
+_CLAIM = (
+    "Christensen, Kirk and Goodyear (1982) wrote the guide to SRVAL, the program behind their testimony on "
+    "Hudson River striped bass. It simulates a stock whose capacity to make up for losses is known, and "
+    "tests whether spawner-recruit curves fitted to catch rates can measure that capacity. They had "
+    "concluded that the curves cannot."
+)
+_VERDICTS = {
+    True: "and the conclusion holds",
+    False: "but this run does not support the conclusion",
+    None: "but this run cannot test the conclusion",
+}
+
+
+def _robustness(results: Results) -> str:
+    counts = results.robustness.get("fits-unreliable")
+    if counts is None or results.parameters.changes():
+        return ""
+    return f" The conclusion holds in {counts.supported} of the {counts.tried} settings that we tried."
+
+
+def summary(results: Results) -> str:
+    unreliable = results.outcomes["fits-unreliable"]
+    matches = "reproduces" if results.outcomes["gives-table-7"].holds else "does not reproduce"
+    sentences = [
+        f"*The program runs again, {_VERDICTS[unreliable.holds]}.*",
+        f"Our rebuilt version {matches} the testimony's fits to the real Hudson data.",
+    ]
+    if unreliable.holds is not None:
+        stock = "the stock that your deck simulates" if results.parameters.deck else "the simulated stock"
+        sentences.append(
+            f"For {stock}, {unreliable.value:.0%} of the estimates come within a factor of {NEAR} of the "
+            f"truth.{_robustness(results)}"
+        )
+    sentences.append("Our copy lacks the original code and output, so one estimation technique is missing.")
+    return f"{_CLAIM}\n\n{' '.join(sentences)}"
