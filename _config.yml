@@ -11,6 +11,7 @@ execute:
 
 latex:
   use_jupyterbook_latex: false  # it would override numfig
+  latex_engine: xelatex  # for the Greek letters and the signs in the tables
 
 parse:
   myst_enable_extensions: [deflist, dollarmath]
@@ -25,6 +26,7 @@ sphinx:
     generated_text: book/_ext
     source_pages: book/_ext
     page_buttons: book/_ext
+    latex_exhibits: book/_ext
   config:
     include_patterns: ["book/**"]  # or notebooks inside .venv are executed
     numfig: false  # exhibits keep their documents' numbers
@@ -35,8 +37,10 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show this cell  # a cell of parameters or a solution has its own, in its metadata
     nb_code_prompt_hide: Hide this cell
+    latex_use_xindy: false  # makeindex comes with every TeX
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, print.css]
+    html_js_files: [print.js]
     html_favicon: book/_static/favicon.svg
     html_context: {default_mode: auto}  # left blank, the theme logs a console error
     html_theme_options:

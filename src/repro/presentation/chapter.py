@@ -33,7 +33,7 @@ def _display(rendered: Rendered, metadata: Json | None = None) -> None:
     # Jupyter has no stylesheet of ours, so the first exhibit carries it. The book strips it again.
     style = "" if _styled else f"<style>{STYLESHEET.read_text(encoding='utf-8')}</style>"
     _styled = True
-    data, metadata = {"text/html": style + rendered.html, "text/plain": rendered.plain}, dict(metadata or {})
+    data, metadata = rendered.output(style), dict(metadata or {})
     if rendered.csv:
         # As an output type, CSV would draw a warning from MyST-NB.
         metadata["csv"] = {"path": rendered.csv_path, "text": rendered.csv}

@@ -25,7 +25,6 @@ from repro.presentation.plotted import plotted_csv
 from repro.presentation.text import csv_text, settled
 
 _DPI = 130
-_WHITE = np.uint32(0xFFFFFFFF)
 
 
 def _plotted(axes: Axes) -> Iterator[tuple[str, ArrayLike]]:
@@ -69,16 +68,9 @@ def _digest(axes: Axes) -> str:
 def _png(canvas: FigureCanvasAgg) -> bytes:
     """Drawn once and cut to 256 colours: savefig would draw twice and give three times the bytes."""
     canvas.draw()
-    pixels = np.asarray(canvas.buffer_rgba()).view(np.uint32)[..., 0]
-    # Most pixels are paper and the rest repeat, so the palette is chosen from each colour of ink once.
-    is_ink = pixels != _WHITE
-    colours, places = np.unique(np.append(pixels[is_ink], _WHITE), return_inverse=True)
-    strip = Image.fromarray(colours.view(np.uint8).reshape(1, -1, 4)).convert("RGB")
-    inks = strip.quantize(255, method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    indices = np.zeros(pixels.shape, np.uint8)
-    indices[is_ink] = np.asarray(inks)[0, places[:-1]] + 1
-    picture = Image.fromarray(indices)
-    picture.putpalette([255, 255, 255, *(inks.getpalette() or ())][:768])
+    full = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    # Of Pillow's methods, this one keeps the paper white and thin lines their colour.
+    picture = full.quantize(256, method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     buffer = io.BytesIO()
     picture.save(buffer, format="png")
     return buffer.getvalue()
@@ -128,4 +120,4 @@ def render_figure(figure: Figure, anchor: str, plotted: pd.DataFrame | None = No
         f'<a href="{data_uri("text/csv", values.encode())}" download="{anchor}{PLOTTED}">CSV</a>',
     ]
     plain = "\n".join([heading, *filter(None, digests)])
-    return Rendered(framed(figure, anchor, image, footer), plain, values, f"figures/{anchor}{PLOTTED}")
+    return Rendered(framed(figure, anchor, image, footer), plain, values, f"figures/{anchor}{PLOTTED}", png)

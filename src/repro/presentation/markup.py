@@ -20,13 +20,19 @@ PLOTTED = ".plotted.csv"  # ends the name of a figure's CSV; no table's name has
 class Rendered:
     """An exhibit as HTML, as the plain text that the notebook tests compare, and as CSV.
 
-    `csv_path` is where a folder of results keeps the CSV.
+    `csv_path` is where a folder of results keeps the CSV. A figure also has its picture, as `png`.
     """
 
     html: str
     plain: str
     csv: str = ""
     csv_path: str = ""
+    png: bytes = b""
+
+    def output(self, style: str = "") -> dict[str, str]:
+        """As a notebook's output. A viewer that shows no HTML falls back on the picture or the text."""
+        picture = {"image/png": base64.b64encode(self.png).decode()} if self.png else {}
+        return {"text/html": style + self.html, **picture, "text/plain": self.plain}
 
 
 def data_uri(media_type: str, content: bytes) -> str:

@@ -36,6 +36,6 @@ def show_sensitivity(name: str) -> pd.DataFrame:
     overview = render_figure(picture(survey), f"{anchor}-findings", plotted=grid)
     control = render_control(survey, f"{anchor}-control")
     style = f"<style>{STYLESHEET.read_text(encoding='utf-8')}</style>"
-    for html, plain in ((style + overview.html, overview.plain), (control.html, control.plain)):
-        display({"text/html": html, "text/plain": plain}, raw=True)
+    display(overview.output(style), raw=True)
+    display(control.output(), raw=True)
     return grid
