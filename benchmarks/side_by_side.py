@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -14,7 +15,7 @@ from typing import NamedTuple
 
 import psutil
 
-RELEASE = "6e0f7de"
+RELEASE = "9e3435e"
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
 
@@ -34,16 +35,32 @@ def release() -> Iterator[Path]:
         yield Path(folder)
 
 
+@contextlib.contextmanager
+def present() -> Iterator[Path]:
+    """This checkout as it stands, without what git ignores, in a temporary folder."""
+    command = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
+    names = subprocess.check_output(command, cwd=ROOT, text=True).split("\0")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in filter(lambda name: (ROOT / name).is_file(), names):
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, Path(folder, name))
+        subprocess.run([sys.executable, "-m", "compileall", "-q", f"{folder}/src"], check=True)
+        yield Path(folder)
+
+
 def environment(project: Path) -> dict[str, str]:
-    """Variables under which `import repro` finds this project's library."""
-    return os.environ | {"PYTHONPATH": str(project / "src")}
+    """Variables under which `import repro` finds this project's library, and no results of earlier work."""
+    variables = {name: value for name, value in os.environ.items() if name != "REPRO_CACHE"}
+    return variables | {"PYTHONPATH": str(project / "src")}
 
 
 def memory_of(process: psutil.Process) -> int:
     """Bytes held by a process and its descendants, with shared pages counted once where the system can."""
-    total = 0
+    total, members = 0, [process]
     with contextlib.suppress(psutil.Error):
-        for member in (process, *process.children(recursive=True)):
+        members += process.children(recursive=True)
+    for member in members:
+        with contextlib.suppress(psutil.Error):  # a kernel may have just ended
             usage = member.memory_full_info()
             total += getattr(usage, "pss", usage.rss)
     return total

@@ -134,12 +134,14 @@ class ExhibitsForLatex(SphinxPostTransform):
         types = {each["mime_type"]: each for each in output.children if isinstance(each, nodes.Element)}
         if "text/html" not in types:
             return
-        html = types["text/html"].astext()  # empty if it held a control, which has moved down the page
+        # This is empty if it held a control, which has moved down the page.
+        html = types["text/html"].astext().strip()
         if not html or OPENING.match(html):
             picture = list(types["image/png"].findall(nodes.image)) if "image/png" in types else []
             for image in picture:
                 image["align"] = "center"
-            output.parent.replace(output, _converted(html, list(picture)))
+            index = types["text/html"].findall(addnodes.index)
+            output.parent.replace(output, [*_converted(html, list(picture)), *index])
 
     def _convert_prose(self, raw: nodes.raw) -> None:
         html = raw.astext()

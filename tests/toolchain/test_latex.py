@@ -48,7 +48,7 @@ def test_a_table_has_its_values_its_signs_and_the_target_of_its_links(tex):
 
 
 def test_text_stays_text(tex):
-    assert r"cod \& \textless{}b\textgreater{}hake" in tex
+    assert r"cod \& <b>hake</b>" in tex
     assert r"50\% \textbackslash{}input\{x\}" in tex
 
 
