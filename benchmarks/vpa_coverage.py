@@ -18,7 +18,7 @@ AGES = range(1, 9)
 CORRELATIONS = (0.0, 0.3, 0.45, 0.6)
 OWN_SD, YEAR_EFFECT_SD = 0.3, 0.3
 MODEL = vpa.Model(fbar_ages=[3, 4, 5, 6])
-SCAN_REPLICATES = 399  # fewer than the default, for speed
+SCAN_REPLICATES = 199  # fewer than the default, for speed
 MOST_FALSE_ALARMS, LEAST_COVERAGE, LEAST_POWER = 0.1, 0.9, 0.85
 
 
@@ -75,6 +75,10 @@ def outcome(rng: np.random.Generator, correlation: float, years: range) -> dict[
         "The scan detects a doubled catchability": scan.detected,
         "It also names catchability as the best change": scan.detected and scan.input == "catchability",
     }
+    retro = vpa.retrospective(doubled, MODEL)
+    if not retro.trouble:
+        test = vpa.bootstrap(retro, replicates=79, seed=seed).rho_test("ssb")
+        found["With that fault, ρ of SSB is called a pattern"] = test["p"] <= 0.05
     retro = vpa.retrospective(stock, MODEL)
     if retro.trouble:
         return found | {"The fit fails, and has no intervals": True}

@@ -73,7 +73,7 @@ def test_the_linearised_scan_agrees_with_refits(known_stock):
     best = refitted[(refitted**2).sum(axis=1).argmin()]
     assert np.abs(best - linear.residuals).max() > 2e-3
     np.testing.assert_allclose(
-        linear.left_by_the_best_change(linear.residuals[:, None])[:, 0], best, atol=2e-4
+        linear.errors.fitted_away(linear.residuals[:, None], linear.effects)[:, 0], best, atol=2e-4
     )
 
 

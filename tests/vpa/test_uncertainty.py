@@ -17,12 +17,16 @@ def drawn(fit, count, seed=0):
     return next(SurveyErrors(fit).draws(residuals, count, np.random.default_rng(seed), (0, 0.8)))
 
 
-def test_a_replicate_is_the_exact_retrospective_of_its_made_up_surveys(biased):
-    base, found = biased.base, vpa.bootstrap(biased, replicates=40, seed=7)
-    errors = base._by_survey(drawn(base, 40, 7).errors[:, 0] / np.sqrt(base._state.weight[:, 0]))
+@pytest.mark.parametrize("weighting", ["equal", "variance"])
+def test_a_replicate_is_the_exact_retrospective_of_its_made_up_surveys(biased, monkeypatch, weighting):
+    retro = vpa.retrospective(biased.stock, replace(biased.model, weighting=weighting), peels=3)
+    base, given = retro.base, drawn(retro.base, 40)
+    monkeypatch.setattr(SurveyErrors, "draws", lambda *_: [given])
+    found = vpa.bootstrap(retro, replicates=40)
+    errors = base._by_survey(given.errors[:, 0] / np.sqrt(base._state.weight[:, 0]))
     made_up = vpa.perturb(base.stock, "catchability", np.exp(base.residuals - errors))
     exact = vpa.retrospective(made_up, base.model, peels=3)
-    for quantity in (*biased.quantities, "recruits"):
+    for quantity in (*retro.quantities, "recruits"):
         np.testing.assert_allclose(found.draws(quantity)[0], exact.base.summary[quantity], rtol=2e-3)
         assert found.rhos(quantity)[0] == pytest.approx(exact.rho(quantity), abs=2e-3)
 

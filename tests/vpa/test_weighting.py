@@ -8,7 +8,6 @@ import pytest
 
 from repro import vpa
 from repro.common.errors import InputError
-from repro.vpa.survey_errors import SurveyErrors
 
 # With equal weights, the poor survey drives some fits to a bound.
 pytestmark = pytest.mark.filterwarnings("ignore:The fit to 2020 sits on a bound")
@@ -47,22 +46,11 @@ def test_it_is_more_accurate_than_equal_weights_when_surveys_differ(persistent_s
     assert np.linalg.norm(weighted) < np.linalg.norm(equal) / 2
 
 
-def test_each_peel_and_each_replicate_estimates_its_own_weights(unequal):
+def test_each_peel_estimates_its_own_weights(unequal):
     retro = vpa.retrospective(unequal, BY_VARIANCE, peels=3)
-    base = retro.base
     np.testing.assert_allclose(
         retro.fits[2017].numbers, vpa.fit(cut(unequal, 2017), BY_VARIANCE).numbers, rtol=1e-6
     )
-    root = np.sqrt(base._state.weight[:, 0])
-    errors = next(
-        SurveyErrors(base).draws(root * base._state.residual[:, 0], 40, np.random.default_rng(0), (0, 0.8))
-    ).errors
-    made_up = vpa.perturb(
-        unequal, "catchability", np.exp(base.residuals - base._by_survey(errors[:, 0] / root))
-    )
-    exact, found = vpa.retrospective(made_up, BY_VARIANCE, peels=3), vpa.bootstrap(retro, replicates=40)
-    np.testing.assert_allclose(found.draws("abundance")[0], exact.base.summary["abundance"], rtol=2e-3)
-    assert found.rhos("abundance")[0] == pytest.approx(exact.rho("abundance"), abs=2e-3)
 
 
 @pytest.mark.parametrize("scheme", vpa.SCHEMES)

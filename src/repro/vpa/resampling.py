@@ -12,6 +12,7 @@ from repro.vpa.objective import LARGEST_ARRAY
 from repro.vpa.peels import Retrospective
 from repro.vpa.quantities import quantities_of, recruits_of, values_by_run
 from repro.vpa.rho import rho_and_partials
+from repro.vpa.scan_linear import YEARS_EACH_SIDE
 from repro.vpa.survey_errors import SurveyErrors, persistence_limits
 
 FEWEST_REPLICATES = 40  # the fewest that can give a two-sided p below 0.05
@@ -38,7 +39,7 @@ class Bootstrap:
     replicates: int
     _result: Fit | Retrospective = field(repr=False)
     _values: dict[str, np.ndarray] = field(repr=False)  # [year, replicate], of the run to the last year
-    _ends: dict[str, np.ndarray] = field(repr=False)  # [peel, replicate], of each peel in its last year
+    _ends: dict[str, np.ndarray] = field(repr=False)  # [2, peel, replicate]: each peel's last year, twice
     persistence: float = 0.0
 
     def draws(self, quantity: str) -> pd.DataFrame:
@@ -93,10 +94,11 @@ class Bootstrap:
         numpy.ndarray
             One value for each replicate.
         """
-        draws, ends = self.draws(quantity).to_numpy(), self._ends[quantity]
-        if not len(ends):
+        if not self._ends:
             raise InputError("Rho needs peels. Bootstrap a retrospective, not a fit.")
-        pairs = zip(ends.T, draws[-len(ends) - 1 : -1].T, strict=True)
+        if quantity not in self._ends:
+            raise unknown_name("quantity", quantity, self._ends)
+        pairs = self._ends[quantity].transpose(2, 0, 1)
         return np.array([rho_and_partials(peel, base, definition)[0] for peel, base in pairs])
 
     def rho_test(self, quantity: str, *, definition: str = "ices", confidence: float = 0.95) -> pd.Series:
@@ -157,6 +159,9 @@ def bootstrap(
     and autocorrelations are set anew in each replicate, so that it leaves residuals like the real ones. The
     intervals therefore allow for the uncertainty of those estimates too.
 
+    The test of Mohn's rho has replicates of its own. Their noise is judged after the best step or steady
+    drift in catchability has been fitted, so that the cause of a real pattern is not mistaken for noise.
+
     The catches, M and the F rules are taken as exact, so the real uncertainty is greater.
 
     Parameters
@@ -199,31 +204,55 @@ def bootstrap(
     if base.trouble or base.degrees_of_freedom <= 0:
         reason = base.trouble or "The fit has no degrees of freedom left."
         raise InputError(f"{reason} It has no bootstrap: estimate fewer ages.")
-    problem, quantities = base._problem, quantities_of(base.stock, base.model) | recruits_of(base.stock)
-    last = np.concatenate([each._last for each in fits])
-    # Without noise each peel would find the survivors that the full run has in its last year.
-    start = np.log(base._state.cohorts.survivors[last[:, None], problem.rules.estimated, 0]).T
-    hessian = np.array([np.eye(len(start)) if each.trouble else each._hessian for each in fits])
-    predicted = problem.log_index - base._state.residual[:, 0]
-    root_weight = np.sqrt(base._state.weight)
-    noise, residuals = SurveyErrors(base), (root_weight * base._state.residual)[:, 0]
-    values, ends, persistences = [], [], []
-    # Many at once, since the few slow refits of each batch cost as much as the rest.
-    per_replicate = max(len(predicted), len(fits) * max(len(start) ** 2, len(problem.catch)))
-    at_once = max(1, 4 * LARGEST_ARRAY // per_replicate)
-    for done in range(0, replicates, at_once):
-        count = min(at_once, replicates - done)
-        drawn = noise.draws(residuals, count, rng, limits)
-        errors, correlations = (np.hstack(parts) for parts in zip(*drawn, strict=True))
-        persistences.append(correlations[0])
-        made_up = predicted[:, None] + errors / np.where(root_weight > 0, root_weight, 1)
-        run, replicate = np.divmod(np.arange(len(fits) * count), count)
-        found = refit_nearby(
-            replace(problem, log_index=made_up), replicate, last[run], start[:, run], hessian[run]
-        )
-        by_run = values_by_run(problem, last[run], found, list(quantities.values()))
-        values.append(by_run[:, : last[-1] + 1, -count:].copy())
-        ends.append(by_run[:, last[run], np.arange(len(run))].reshape(len(quantities), -1, count)[:, :-1])
-    by_name = (dict(zip(quantities, np.concatenate(parts, axis=-1), strict=True)) for parts in (values, ends))
-    all_values, all_ends = by_name
+    names = [*quantities_of(base.stock, base.model), *recruits_of(base.stock)]
+    noise, values, ends, persistences = SurveyErrors(base), [], [], []
+    residuals = noise.root_weight * base._state.residual
+    for drawn in noise.draws(residuals[:, 0], replicates, rng, limits):
+        values.append(_refitted([base], drawn.errors)[:, :, 0])
+        persistences.append(drawn.correlations[0])
+    if len(fits) > 1:
+        # The fault behind a real pattern would pass for persistent noise, and so hide itself.
+        changes = _changes_in_catchability(base, noise)
+        peeled, peels = [each._last[0] for each in fits[:-1]], np.arange(len(fits) - 1)
+        for drawn in noise.draws(
+            noise.fitted_away(residuals, changes)[:, 0], replicates, rng, limits, changes
+        ):
+            # Many at once, since the few slow refits of each batch cost as much as the rest.
+            per_replicate = len(fits) * max(len(base._hessian) ** 2, len(base.stock.years))
+            at_once = max(1, 4 * LARGEST_ARRAY // per_replicate)
+            for errors in np.hsplit(drawn.errors, range(at_once, drawn.errors.shape[1], at_once)):
+                runs = _refitted(fits, errors)
+                ends.append(np.stack([runs[:, peeled, peels], runs[:, peeled, -1]], axis=1))
+    all_values, all_ends = (
+        dict(zip(names, np.concatenate(parts, axis=-1), strict=True)) if parts else {}
+        for parts in (values, ends)
+    )
     return Bootstrap(int(replicates), result, all_values, all_ends, float(np.median(np.hstack(persistences))))
+
+
+def _changes_in_catchability(fit: Fit, noise: SurveyErrors) -> np.ndarray:
+    """The effect on the residuals of a steady drift in every survey, and of a step in each possible year."""
+    year = fit._problem.design.year
+    onsets = np.unique(year[noise.root_weight[:, 0] > 0])[YEARS_EACH_SIDE : 1 - YEARS_EACH_SIDE]
+    return noise.unit_effects(noise.root_weight * np.column_stack([year, year[:, None] >= onsets]))[0]
+
+
+def _refitted(fits: list[Fit], errors: np.ndarray) -> np.ndarray:
+    """[quantity, year, fit, replicate], from the last fit's predictions with weighted `errors` added."""
+    base, last = fits[-1], np.concatenate([each._last for each in fits])
+    problem, state = base._problem, base._state
+    made_up = (
+        problem.log_index[:, None]
+        - state.residual
+        + errors / np.sqrt(np.where(state.weight > 0, state.weight, 1))
+    )
+    # Without noise each peel would find the survivors that the full run has in its last year.
+    start = np.log(state.cohorts.survivors[last[:, None], problem.rules.estimated, 0]).T
+    hessian = np.array([np.eye(len(start)) if each.trouble else each._hessian for each in fits])
+    run, replicate = np.divmod(np.arange(len(fits) * errors.shape[1]), errors.shape[1])
+    found = refit_nearby(
+        replace(problem, log_index=made_up), replicate, last[run], start[:, run], hessian[run]
+    )
+    quantities = quantities_of(base.stock, base.model) | recruits_of(base.stock)
+    by_run = values_by_run(problem, last[run], found, list(quantities.values()))
+    return by_run[:, : last[-1] + 1].reshape(len(quantities), -1, len(fits), errors.shape[1])

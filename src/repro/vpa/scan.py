@@ -11,13 +11,12 @@ from repro.common.errors import InputError
 from repro.vpa.estimates import Fit, fit
 from repro.vpa.model import Model
 from repro.vpa.scan_fits import INPUTS, LARGEST_FACTOR, Candidates
-from repro.vpa.scan_linear import LEVEL, NO_MISFIT, Linearised
+from repro.vpa.scan_linear import LEVEL, NO_MISFIT, YEARS_EACH_SIDE, Linearised
 from repro.vpa.stock import Stock
 from repro.vpa.survey_errors import SurveyErrors, persistence_limits
 from repro.vpa.tables import span, whole_labels
 
 WORDS = {"catch": "catch", "natural_mortality": "M", "catchability": "catchability"}
-YEARS_EACH_SIDE = 3
 FEWEST_YEARS = 8  # n years have 2^(n - 1) patterns of sign, which must resolve LEVEL
 MARGIN = 5.99  # the 95% point of chi-squared on two degrees of freedom, for the input and the onset
 NOTABLE_FACTOR = 2.0

@@ -11,10 +11,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from repro.vpa.scan_fits import DIFFERENCE, Candidates
-from repro.vpa.survey_errors import NO_EFFECT, Draws, SurveyErrors
+from repro.vpa.survey_errors import Draws, SurveyErrors
 
 LEVEL = 0.05
 PILOT_DRAWS = 99
+YEARS_EACH_SIDE = 3  # surveyed years before a change, and from then on
 NO_MISFIT = 1e-6  # residuals below this are round-off
 
 
@@ -37,16 +38,8 @@ class Linearised:
         every = np.arange(len(candidates.input))
         residuals = candidates.residuals(every[:1], point[None])
         nudged = np.tile(np.append(point[:-1], -DIFFERENCE), (len(every), 1))
-        effects = errors.fitted_away(((residuals - candidates.residuals(every, nudged)) / DIFFERENCE).T)
-        lengths = np.linalg.norm(effects, axis=0)
-        lengths[lengths < NO_EFFECT * np.sqrt(candidates.problem.case_weight.sum())] = 0
-        return cls(errors, residuals[0], effects / np.where(lengths > 0, lengths, np.inf), lengths)
-
-    def left_by_the_best_change(self, errors: np.ndarray) -> np.ndarray:
-        """The residuals of each draw once the VPA, and the change that suits that draw best, are fitted."""
-        scores = self.effects.T @ errors
-        best = np.abs(scores).argmax(axis=0)
-        return self.errors.fitted_away(errors) - self.effects[:, best] * scores[best, np.arange(len(best))]
+        by_factor = ((residuals - candidates.residuals(every, nudged)) / DIFFERENCE).T
+        return cls(errors, residuals[0], *errors.unit_effects(by_factor))
 
     def test(
         self, left: np.ndarray, replicates: int, rng: np.random.Generator, limits: tuple[float, float]
@@ -58,7 +51,7 @@ class Linearised:
         """
 
         def draws(count: int) -> Iterator[Draws]:
-            return self.errors.draws(left, count, rng, limits, self.left_by_the_best_change)
+            return self.errors.draws(left, count, rng, limits, self.effects)
 
         pilot, correlations = map(np.hstack, zip(*draws(PILOT_DRAWS), strict=True))
         typical = np.median(correlations, axis=1)

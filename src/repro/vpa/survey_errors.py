@@ -11,7 +11,7 @@ and carries their uncertainty into the draws. It follows the conditional Monte C
 Taraldsen (2005).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,7 @@ class SurveyErrors:
 
     def __init__(self, fit: Fit) -> None:
         design, weight = fit._problem.design, fit._state.weight[:, 0]
-        self._absorbed = _axes_absorbed(fit)
+        self.root_weight, self._absorbed = np.sqrt(weight)[:, None], _axes_absorbed(fit)
         self._used = used = np.flatnonzero(weight > 0)
         survey, age, year = design.survey[used], design.age[used], design.year[used]
         self._year = year - year.min()
@@ -73,9 +73,24 @@ class SurveyErrors:
         self._columns = survey, self._surveys + series
         self._cruise_cells = cruise_year, cruise_survey
 
-    def fitted_away(self, errors: np.ndarray) -> np.ndarray:
-        """The residuals that small `errors` leave once the survivors and catchabilities have been fitted."""
-        return errors - self._absorbed @ (self._absorbed.T @ errors)
+    def fitted_away(self, errors: np.ndarray, changes: np.ndarray | None = None) -> np.ndarray:
+        """The residuals that small `errors` leave once the survivors and catchabilities have been fitted.
+
+        With `changes`, which `unit_effects` gives, the one that suits each draw best is fitted as well.
+        """
+        residuals = errors - self._absorbed @ (self._absorbed.T @ errors)
+        if changes is None:
+            return residuals
+        scores = changes.T @ errors
+        best = np.abs(scores).argmax(axis=0)
+        return residuals - changes[:, best] * scores[best, np.arange(len(best))]
+
+    def unit_effects(self, changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What the fit cannot mimic of each column of `changes`, scaled to unit length; and those lengths."""
+        effects = self.fitted_away(changes)
+        lengths = np.linalg.norm(effects, axis=0)
+        lengths[lengths < NO_EFFECT * np.linalg.norm(self.root_weight)] = 0
+        return _ratio(effects, lengths), lengths
 
     def draws(
         self,
@@ -83,7 +98,7 @@ class SurveyErrors:
         count: int,
         rng: np.random.Generator,
         limits: tuple[float, float],
-        fitted_away: Callable[[np.ndarray], np.ndarray] | None = None,
+        changes: np.ndarray | None = None,
     ) -> Iterator[Draws]:
         """`count` sets of errors, a batch at a time, from which `fitted_away` leaves residuals like these.
 
@@ -94,7 +109,7 @@ class SurveyErrors:
         for done in range(0, count, at_once):
             normals = rng.standard_normal((min(at_once, count - done), self._years, len(factor)))
             shocks = np.ascontiguousarray((normals @ factor).transpose(1, 2, 0))
-            yield self._matched(shocks, target, limits, fitted_away or self.fitted_away)
+            yield self._matched(shocks, target, limits, changes)
 
     def best_tests(self, effects: np.ndarray, residuals: np.ndarray, correlations: np.ndarray) -> np.ndarray:
         """For each column of `effects`, the weights on the residuals that show it most clearly.
@@ -124,7 +139,7 @@ class SurveyErrors:
         shocks: np.ndarray,
         target: tuple[np.ndarray, np.ndarray],
         limits: tuple[float, float],
-        fitted_away: Callable[[np.ndarray], np.ndarray],
+        changes: np.ndarray | None,
     ) -> Draws:
         """Correlations and scales are [part, draw], the parts being the year effect and the own error."""
         wanted_correlation, wanted_size = target
@@ -132,7 +147,7 @@ class SurveyErrors:
         correlation = np.clip(wanted_correlation * scale, *limits)
         for step in range(MATCHING_STEPS):
             found_correlation, found_size = self._moments(
-                fitted_away(self._errors(shocks, correlation, scale))
+                self.fitted_away(self._errors(shocks, correlation, scale), changes)
             )
             scale = scale * _ratio(wanted_size, found_size)
             if step < MATCHING_STEPS - 1:  # the last step settles the scales alone
