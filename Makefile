@@ -16,6 +16,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m repro.maintenance docstrings
 
 # Needs Chromium on PATH, or named in CHROMIUM.
 browser-test: book

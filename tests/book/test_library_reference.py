@@ -10,11 +10,15 @@ import pandas as pd
 import pytest
 
 from repro.common.paths import BOOK
+from repro.maintenance.public_names import PACKAGES
 
-PACKAGES = re.findall(r"\{package-reference\} (\S+)", (BOOK / "library.md").read_text(encoding="utf-8"))
+
+def test_the_reference_lists_the_packages_whose_docstrings_are_validated():
+    page = (BOOK / "library.md").read_text(encoding="utf-8")
+    assert re.findall(r"^   (repro\.\S+)$", page, re.MULTILINE) == list(PACKAGES)
 
 
-@pytest.mark.parametrize("name", [name for name in PACKAGES if name != "repro.common.errors"])
+@pytest.mark.parametrize("name", [name for name in PACKAGES if name != "repro.errors"])
 @pytest.mark.filterwarnings("ignore::repro.DataWarning")
 def test_examples(name):
     package = importlib.import_module(name)

@@ -31,8 +31,8 @@ def test_one_click_leads_from_an_exhibit_to_its_function_offline(visit, site):
 
 
 def test_one_click_leads_from_the_reference_to_the_code_that_runs(visit):
-    page = visit("book/library.html", scripts=False)
-    page.locator('[id="repro.ricker.fit_ricker"] a.source').click()
+    page = visit("book/reference/repro.ricker.fit_ricker.html", scripts=False)
+    page.locator('[id="repro.ricker.fit_ricker"] .viewcode-link').click()
     page.wait_for_url("**#fit_ricker")
     assert page.locator(":target").inner_text().startswith("def fit_ricker(")
     source = Path(inspect.getsourcefile(ricker.fit_ricker)).read_text(encoding="utf-8")
@@ -55,9 +55,13 @@ def test_every_exhibit_and_every_entry_of_the_reference_has_its_link(site):
         for html in pages.values()
         for each in re.findall('<figure class="exhibit".*?</figure>', html, re.S)
     ]
-    entries = re.findall('<dt class="sig .*?</dt>', pages["library"], re.S)
+    entries = [
+        entry
+        for page in (site / "book/reference").glob("*.html")
+        for entry in re.findall('"py (?:function|class|method)">(.*?)</dt>', page.read_text("utf-8"), re.S)
+    ]
     assert exhibits and entries
-    assert [each[:90] for each in exhibits + entries if not re.search(r'href="\.\./_code/[^"]+#', each)] == []
+    assert [each[:90] for each in exhibits + entries if not re.search(r'href="[./]+_code/[^"]+#', each)] == []
     assert [each[:90] for each in exhibits if "<img" in each and ".plotted.csv" not in each] == []
 
 

@@ -15,10 +15,12 @@ from repro.cli._shared import deliver, output_options, table_file, table_options
     "covariates",
     multiple=True,
     metavar="NAME",
-    help="A column to use as a covariate. Repeatable.",
+    help="Use this column as a covariate. Give the option once for each column.",
 )
 @click.option(
-    "--impacted-region", metavar="NAME", help="Who bears extra mortality. Default: the worst passage."
+    "--impacted-region",
+    metavar="NAME",
+    help="The region whose stocks bear the extra mortality. By default it is the one with the worst passage.",
 )
 @click.option(
     "--yearly-from",
@@ -26,7 +28,7 @@ from repro.cli._shared import deliver, output_options, table_file, table_options
     default=1970,
     show_default=True,
     metavar="YEAR",
-    help="First brood year of the yearly extra mortality.",
+    help="The first brood year of the extra mortality that differs from year to year.",
 )
 @click.option(
     "--step-from",
@@ -34,7 +36,7 @@ from repro.cli._shared import deliver, output_options, table_file, table_options
     default=1972,
     show_default=True,
     metavar="YEAR",
-    help="First brood year of the step in extra mortality.",
+    help="The first brood year of the constant extra mortality.",
 )
 @table_options
 @output_options

@@ -13,7 +13,8 @@ from repro.cli._shared import Span, deliver, output_options, table_file, table_o
 @click.option(
     "--life-table",
     metavar="FILE",
-    help="By age: survival, fecundity, catch_share. Default: the Hudson's striped bass.",
+    help="A table with the columns age, survival, fecundity and catch_share. Without one, the Hudson River "
+    "striped bass is assumed.",
 )
 @click.option("--years", type=Span(), help="The years to use, such as 1980-2014.")
 @click.option(
@@ -21,9 +22,15 @@ from repro.cli._shared import Span, deliver, output_options, table_file, table_o
     type=click.Choice(["survival", "cpue"]),
     default="survival",
     show_default=True,
-    help="What makes the simulated series vary.",
+    help="Whether the simulated series vary because of first-year survival or because of error in the CPUE.",
 )
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, help="Of the simulation.")
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    help="The seed of the simulations. The fits do not depend on it.",
+)
 @table_options
 @output_options
 def command(

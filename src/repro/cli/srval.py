@@ -1,10 +1,12 @@
 """`repro srval`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from repro.cli._shared import deliver, encoding_option, output_options
+from repro.common.errors import warn
 
 
 def _print_sample(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
@@ -36,6 +38,8 @@ def command(deck: str, as_json: bool, out: Path | None) -> None:
     from repro.stock.deck import srval
 
     result = srval(deck)
-    deliver(result, as_json, out)
     if out is None and (wanted := result.wanted_files()):
-        click.echo(f"The deck asks for {' and '.join(wanted)}. Add --out DIR to get them.", err=True)
+        reminder = f"The deck asks for {' and '.join(wanted)}. Add --out DIR to get them."
+        warn(reminder)
+        result = replace(result, warnings=(*result.warnings, reminder))
+    deliver(result, as_json, out)

@@ -16,19 +16,31 @@ _RESUME = "Finished work is kept: run the same command to go on."
     "settings",
     multiple=True,
     metavar="NAME=VALUES",
-    help="A setting and its values, such as alpha=2,4,8. Repeatable.",
+    help="A setting and its values, such as alpha=2,4,8. Give the option once for each setting.",
 )
 @click.option(
-    "--repeats", type=click.IntRange(min=1), metavar="N", help="Independent Runs at each point. Default: 200."
+    "--repeats",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="The number of independent simulations of each combination. The default is 200.",
 )
-@click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Processes. Default: one a core.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Needs the extra [dask].")
+@click.option(
+    "--workers",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="The number of processes. The default is one for each core.",
+)
+@click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Run on this Dask cluster. This needs the package to be installed with [dask].",
+)
 @click.option(
     "--out",
     required=True,
     type=click.Path(path_type=Path),
     metavar="DIR",
-    help="Folder to write to, or resume.",
+    help="The folder to write to, or that of a sweep to resume.",
 )
 def command(
     settings: tuple[str, ...], repeats: int | None, workers: int | None, scheduler: str | None, out: Path

@@ -9,11 +9,11 @@ __all__: list[str] = []
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message names the place and the remedy."""
+    """The input cannot be used, and the message names the place and the remedy."""
 
 
 class DataWarning(UserWarning):
-    """The input was used, but something was left out, assumed, or makes no biological sense."""
+    """The input was used, but something was left out, was assumed, or makes no biological sense."""
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:

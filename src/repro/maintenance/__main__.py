@@ -14,6 +14,7 @@ from repro.concordance.baseline import write_baseline
 from repro.concordance.cell import tally_line
 from repro.concordance.findings import write_findings
 from repro.concordance.robustness import measure_robustness, write_robustness
+from repro.maintenance.public_names import docstring_faults
 from repro.notebooks import Json, outputs_of
 from repro.notebooks.kernels import KERNELSPEC, ExecutionError, execute_all
 from repro.presentation.defaults import write_defaults
@@ -103,6 +104,14 @@ def baseline(names: tuple[str, ...]) -> None:
         write_findings(ledger.folder, ledger.findings)
         write_robustness(ledger.folder, measure_robustness(documents.load(name)))
         click.echo(f"{name}: {tally_line(ledger.cells)}")
+
+
+@main.command()
+def docstrings() -> None:
+    """Validate the docstrings of the public names with numpydoc."""
+    if faults := list(docstring_faults()):
+        raise click.ClickException("\n".join(["These docstrings are not valid:", *faults]))
+    click.echo("The public docstrings are valid.")
 
 
 if __name__ == "__main__":

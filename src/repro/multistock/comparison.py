@@ -14,11 +14,16 @@ from repro.multistock.panel import Panel
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The standard models on one panel.
+    """The standard models fitted to one panel, as `compare` returns them.
 
-    - `fits`: by model name, in the models' order.
-    - `skipped`: for each model that was not fitted, the reason.
-    - `impacted_region`: the region that bore the extra mortality, or None if there was none.
+    Parameters
+    ----------
+    fits : dict of str to Fit
+        Each model that could be fitted, by its name.
+    skipped : dict of str to str
+        The reason why each other model was not fitted.
+    impacted_region : str or None
+        The region that bore the extra mortality, or None if there was no such region.
     """
 
     fits: dict[str, Fit]
@@ -27,11 +32,18 @@ class Comparison:
 
     @property
     def best(self) -> Fit:
-        """The fit with the lowest AICc; of equals, the first."""
+        """The fit with the lowest AICc, or the first of them if several are equal."""
         return min(self.fits.values(), key=lambda each: round(each.aicc, 6))
 
-    def table(self) -> pd.DataFrame:
-        """A row for each fit: `model`, `title`, `n`, `k`, `residual_sd`, `aic`, `aicc` and `bic`."""
+    def to_frame(self) -> pd.DataFrame:
+        """Return the scores of the models as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each fit, with the columns ``model``, ``title``, ``n``, ``k``, ``residual_sd``,
+            ``aic``, ``aicc`` and ``bic``.
+        """
         return pd.DataFrame(
             [
                 (name, f.model.title, f.n, f.k, f.residual_sd, f.aic, f.aicc, f.bic)
@@ -40,8 +52,15 @@ class Comparison:
             columns=["model", "title", "n", "k", "residual_sd", "aic", "aicc", "bic"],
         )
 
+    def table(self) -> pd.DataFrame:
+        """The earlier name of `to_frame`.
+
+        :meta private:
+        """
+        return self.to_frame()
+
     def __repr__(self) -> str:
-        scores = self.table()[["model", "n", "k", "aic", "aicc", "bic"]].to_string(
+        scores = self.to_frame()[["model", "n", "k", "aic", "aicc", "bic"]].to_string(
             index=False, float_format="{:.1f}".format
         )
         return "\n".join([scores, *(f"Model {name} skipped: {why}" for name, why in self.skipped.items())])
@@ -50,16 +69,38 @@ class Comparison:
 def compare(
     panel: Panel, *, impacted_region: str | None = None, yearly_from: int = 1970, step_from: int = 1972
 ) -> Comparison:
-    """Fit those of the `standard_models` that the panel's columns allow and identify.
+    """Fit all the standard models that a panel allows, so that they can be ranked.
 
-    - `impacted_region`: whose stocks bear extra mortality. By default, the region with the highest mean
-      passage mortality or, without that column, the most dams.
-    - `yearly_from`, `step_from`: the first brood years of mu and of d. The region needs data before them.
+    If the panel has no passage mortality, Models 4, 5, 8 and 9 are fitted with M = 0, and their year
+    effects absorb it. If it has no dams, Model 10 has only its covariates, or is a separate Ricker curve
+    for each stock. The title of such a fit says so.
 
-    Without passage mortality, Models 4, 5, 8 and 9 are fitted with M = 0, so that their year effects absorb
-    it. Without dams, Model 10 has its covariates alone, or is one Ricker curve for each stock. The
-    title of such a fit says so, and calls a negative p stronger compensation. If no model can be fitted,
-    the reason is raised.
+    Parameters
+    ----------
+    panel : Panel
+        The spawners and recruits.
+    impacted_region : str, optional
+        The region whose stocks bear the extra mortality. The default is the region with the highest mean
+        passage mortality or, without that column, the most dams.
+    yearly_from : int, optional
+        The first brood year of the extra mortality mu, which differs from year to year. The region needs
+        data from before that year.
+    step_from : int, optional
+        The first brood year of the constant extra mortality d. The region needs data from before it.
+
+    Returns
+    -------
+    Comparison
+        The fits, and the reason for each model that was skipped.
+
+    Raises
+    ------
+    InputError
+        If no model can be fitted.
+
+    References
+    ----------
+    Peters and Marmorek (1997). A generalized prospective modelling framework. PATH memo of 1 August.
 
     Examples
     --------

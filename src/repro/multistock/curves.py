@@ -14,7 +14,7 @@ def best_ricker(comparison: Comparison) -> Fit:
 
 def stock_curves(fit: Fit) -> pd.DataFrame:
     """By stock: its `region`, its brood years `n`, and `a` and `b` with the ends of their 95% intervals."""
-    panel, intervals = fit.panel, fit.confidence_interval().set_index("label")
+    panel, intervals = fit.panel, fit.interval().set_index("label")
     columns = {"region": pd.Series(panel.region_of), "n": panel.by_stock(panel.spawners).count()}
     for term in ("a", "b"):
         rows = intervals[intervals["term"] == term]

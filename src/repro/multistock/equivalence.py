@@ -18,12 +18,24 @@ EXACT = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class DeltaForm:
-    """ln R = (1 + p) ln S + a_i - b_i S - M - delta m_ti + delta_t, where the delta_t sum to zero.
+    """A model with one year effect for all stocks, and an extra mortality for each stock.
 
-    - `productivity`, `density_dependence`: a and b, by stock.
-    - `extra_mortality`: delta m, as brood years by stocks.
-    - `year_effect`: delta, by brood year.
-    - `depensation`: p.
+    The year effects delta sum to zero in the equation::
+
+        ln R = (1 + p) ln S + a_i - b_i S - M - delta m_ti + delta_t
+
+    Parameters
+    ----------
+    productivity : Series
+        The coefficient a of each stock, in log recruits per spawner.
+    density_dependence : Series
+        The coefficient b of each stock, per spawner.
+    extra_mortality : DataFrame
+        The instantaneous mortality delta m, with a row for each brood year and a column for each stock.
+    year_effect : Series
+        The common effect delta of each brood year.
+    depensation : float, optional
+        The exponent p.
     """
 
     productivity: pd.Series
@@ -34,7 +46,18 @@ class DeltaForm:
 
     @classmethod
     def from_fit(cls, fit: Fit) -> "DeltaForm":
-        """A fit with common year effects. Whatever mortality it finds beyond the panel's M is delta m."""
+        """Write a fitted model in the delta form.
+
+        Parameters
+        ----------
+        fit : Fit
+            A fit that has common year effects.
+
+        Returns
+        -------
+        DeltaForm
+            The same model. Any mortality that the fit finds beyond the panel's M becomes delta m.
+        """
         if "delta" not in fit.model.symbols:
             raise InputError(
                 f"Model {fit.model.name} has no common year effect, so it is not in the delta form."
@@ -44,17 +67,43 @@ class DeltaForm:
         return cls(fit.estimates("a"), fit.estimates("b"), extra, fit.estimates("delta"), fit.depensation)
 
     def log_recruits(self, panel: Panel) -> NDArray[np.float64]:
-        """Expected ln R for each row of the panel."""
+        """Compute the expected logarithm of the recruits.
+
+        Parameters
+        ----------
+        panel : Panel
+            The stocks, brood years, spawners and passage mortality to predict for.
+
+        Returns
+        -------
+        ndarray, shape (rows,)
+            The expected ln R for each row of the panel.
+        """
         return _shared_part(self, panel) + _net_effect(self, panel)
+
+    def __repr__(self) -> str:
+        return f"DeltaForm({len(self.productivity)} stocks, {len(self.year_effect)} brood years)"
 
 
 @dataclass(frozen=True, eq=False)
 class AlphaForm:
-    """ln R = (1 + p) ln S + a'_i - b_i S - M + alpha_tj, where each region's alpha sums to zero.
+    """A model with a separate series of year effects for each region.
 
-    - `productivity`, `density_dependence`: a' and b, by stock.
-    - `regional_effect`: alpha, as brood years by regions, NaN in a year for which a region has no data.
-    - `depensation`: p.
+    The year effects alpha of each region sum to zero in the equation::
+
+        ln R = (1 + p) ln S + a'_i - b_i S - M + alpha_tj
+
+    Parameters
+    ----------
+    productivity : Series
+        The coefficient a' of each stock, in log recruits per spawner.
+    density_dependence : Series
+        The coefficient b of each stock, per spawner.
+    regional_effect : DataFrame
+        The effect alpha, with a row for each brood year and a column for each region. It is NaN in a year
+        for which the region has no data.
+    depensation : float, optional
+        The exponent p.
     """
 
     productivity: pd.Series
@@ -64,7 +113,18 @@ class AlphaForm:
 
     @classmethod
     def from_fit(cls, fit: Fit) -> "AlphaForm":
-        """A fit with regional year effects that takes the panel's M as given: Model 5 or 9."""
+        """Write a fitted model in the alpha form.
+
+        Parameters
+        ----------
+        fit : Fit
+            A fit that has regional year effects and takes the panel's M as given, such as Model 5 or 9.
+
+        Returns
+        -------
+        AlphaForm
+            The same model.
+        """
         needed = {"a", "b", "alpha"} | (set() if fit.panel.passage_mortality is None else {"M"})
         if set(fit.model.symbols) - {"p"} != needed:
             raise InputError(f"Model {fit.model.name} is not in the alpha form, as Models 5 and 9 are.")
@@ -72,22 +132,55 @@ class AlphaForm:
         return cls(fit.estimates("a"), fit.estimates("b"), alpha, fit.depensation)
 
     def log_recruits(self, panel: Panel) -> NDArray[np.float64]:
-        """Expected ln R for each row of the panel."""
+        """Compute the expected logarithm of the recruits.
+
+        Parameters
+        ----------
+        panel : Panel
+            The stocks, brood years, spawners and passage mortality to predict for.
+
+        Returns
+        -------
+        ndarray, shape (rows,)
+            The expected ln R for each row of the panel.
+        """
         return _shared_part(self, panel) + _cells(
             self.regional_effect, panel, panel.region, "regional_effect"
         )
 
+    def __repr__(self) -> str:
+        years, regions = self.regional_effect.shape
+        return f"AlphaForm({len(self.productivity)} stocks in {regions} regions, {years} brood years)"
+
 
 def to_alpha(form: DeltaForm, panel: Panel, *, approximate: bool = False) -> AlphaForm:
-    """The alpha form that gives the same recruits as a delta form, on the panel's stocks and years.
+    """Convert a model in the delta form to the alpha form that predicts the same recruits.
 
-    With g = delta_t - delta m_ti, and its mean taken over the years in which region j has data,
+    Let ``g = delta_t - delta m_ti``, and take its mean over the years in which region j has data. Then::
 
-        alpha_tj = g - mean(g)        a'_i = a_i + mean(g)
+        alpha_tj = g - mean(g)
+        a'_i     = a_i + mean(g)
 
     and b and p stay as they are. This is exact when the stocks of a region share one delta m, apart from a
-    constant for each stock, which goes into a'. Otherwise no alpha form is equivalent and the call is
-    refused, unless `approximate` asks for the nearest one by least squares.
+    constant for each stock, which goes into a'. Otherwise no alpha form is equivalent.
+
+    Parameters
+    ----------
+    form : DeltaForm
+        The model to convert.
+    panel : Panel
+        The stocks and brood years on which the two forms must agree.
+    approximate : bool, optional
+        If no alpha form is equivalent, return the nearest one by least squares instead of raising an error.
+
+    Returns
+    -------
+    AlphaForm
+        The converted model.
+
+    References
+    ----------
+    Peters and Marmorek (1997). A generalized prospective modelling framework. PATH memo of 1 August.
 
     Examples
     --------
@@ -122,17 +215,45 @@ def to_delta(
     year_effect: pd.Series | None = None,
     mean_extra_mortality: Mapping[str, float] | None = None,
 ) -> DeltaForm:
-    """A delta form that gives the same recruits as an alpha form. There is always one, and never only one.
+    """Convert a model in the alpha form to a delta form that predicts the same recruits.
 
-    Spawners and recruits do not say which part of alpha is common to the regions, nor how high extra
-    mortality stands on average, so the caller does.
+    There are always many such forms. Spawners and recruits cannot say which part of alpha is common to the
+    regions, nor how high the extra mortality is on average, so the caller must choose. Let ``h = delta_t -
+    alpha_tj``, and take its mean over the years in which region j has data. Then::
 
-    - `year_effect`: delta by brood year; it is centred here. By default, the mean of the regions' alphas.
-    - `mean_extra_mortality`: c_j, the mean of delta m, by region. Zero for a region that is not named.
+        delta m_ti = h - mean(h) + c_j
+        a_i        = a'_i - mean(h) + c_j
 
-    With h = delta_t - alpha_tj, and its mean taken over the years in which region j has data,
+    Parameters
+    ----------
+    form : AlphaForm
+        The model to convert.
+    panel : Panel
+        The stocks and brood years on which the two forms must agree.
+    year_effect : Series, optional
+        The common effect delta of each brood year, which is centred here. The default is the mean of the
+        regional effects.
+    mean_extra_mortality : mapping of str to float, optional
+        The mean c_j of delta m in each region. It is zero for a region that is not named.
 
-        delta m_ti = h - mean(h) + c_j        a_i = a'_i - mean(h) + c_j
+    Returns
+    -------
+    DeltaForm
+        The converted model.
+
+    References
+    ----------
+    Peters and Marmorek (1997). A generalized prospective modelling framework. PATH memo of 1 August.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from repro.multistock import AlphaForm, Panel
+    >>> panel = Panel(["Elk", "Elk"], ["Up", "Up"], [1980, 1981], [90, 70], [200, 95])
+    >>> alpha = AlphaForm(pd.Series({"Elk": 2.0}), pd.Series({"Elk": 0.001}), panel.by_region([0.7, -0.7]))
+    >>> delta = to_delta(alpha, panel, mean_extra_mortality={"Up": 1.0})
+    >>> delta.productivity.tolist(), np.allclose(delta.log_recruits(panel), alpha.log_recruits(panel))
+    ([3.0], True)
     """
     means = dict(mean_extra_mortality or {})
     if unknown := [region for region in means if region not in panel.regions]:

@@ -17,12 +17,20 @@ from repro.multistock.panel import Panel
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """A fitted model.
+    """One model fitted to one panel, as `fit` returns it.
 
-    - `model`, `panel`: what was fitted, and to what.
-    - `coefficients`: a row for each, with the columns `term`, `label`, `estimate` and `standard_error`.
-    - `contributions`: what each term adds to ln(R/S), as rows of the panel by symbols.
-    - `k`: the number of free coefficients. The error variance, which every model has, is not counted.
+    Parameters
+    ----------
+    model : Model
+        The model that was fitted.
+    panel : Panel
+        The data that it was fitted to.
+    coefficients : DataFrame
+        A row for each coefficient, with the columns ``term``, ``label``, ``estimate`` and ``standard_error``.
+    contributions : DataFrame
+        What each term adds to ln(R/S), with a row for each row of the panel and a column for each term.
+    k : int
+        The number of free coefficients. The error variance, which every model has, is not counted.
     """
 
     model: Model
@@ -38,22 +46,26 @@ class Fit:
 
     @property
     def fitted(self) -> NDArray[np.float64]:
-        """Fitted ln R, for each row of the panel."""
+        """The fitted ln R for each row of the panel."""
         return np.log(self.panel.spawners) + self.contributions.to_numpy().sum(axis=1)
 
     @property
     def conditions(self) -> NDArray[np.float64]:
-        """For each row, the part of fitted ln(R/S) that does not depend on spawners: a - M - D."""
+        """The part of the fitted ln(R/S) that does not depend on spawners, a - M - D, for each row."""
         return self.contributions.drop(columns=["b", "p"], errors="ignore").to_numpy().sum(axis=1)
 
     @property
     def depensation(self) -> float:
-        """p: depensation if positive, stronger compensation if negative, and zero without that term."""
+        """The exponent p, which is zero in a model without that term.
+
+        A positive value is depensation, and a negative one is stronger compensation than the Ricker curve
+        has.
+        """
         return float(self.estimates("p").iloc[0]) if "p" in self.model.symbols else 0.0
 
     @property
     def residuals(self) -> NDArray[np.float64]:
-        """Observed less fitted ln R."""
+        """The observed ln R less the fitted ln R, for each row of the panel."""
         return np.log(self.panel.recruits) - self.fitted
 
     @property
@@ -63,57 +75,122 @@ class Fit:
 
     @property
     def log_likelihood(self) -> float:
-        """ln L = -n (ln(2 pi RSS / n) + 1) / 2, the normal likelihood of ln R at its maximum."""
+        """The maximum of the normal log-likelihood of ln R, which is ``-n (ln(2 pi RSS / n) + 1) / 2``."""
         variance = float(np.mean(self.residuals**2))
         return -self.n * (math.log(2 * math.pi * variance) + 1) / 2 if variance else math.inf
 
     @property
     def aic(self) -> float:
-        """-2 ln L + 2 k. Lower is better."""
+        """Akaike's information criterion, ``-2 ln L + 2 k``, for which lower is better."""
         return -2 * self.log_likelihood + 2 * self.k
 
     @property
     def aicc(self) -> float:
-        """AIC + 2 (k + 1)(k + 2) / (n - k - 2), or infinity if n <= k + 2.
+        """The AIC corrected for small samples, ``AIC + 2 (k + 1)(k + 2) / (n - k - 2)``.
 
-        Year effects make k a large share of n, and plain AIC then favours the larger model.
+        Year effects make k a large share of n, and the plain AIC then favours the larger model. The value
+        is infinite if n is no more than k + 2.
         """
         spare = self.n - self.k - 2
         return self.aic + 2 * (self.k + 1) * (self.k + 2) / spare if spare > 0 else math.inf
 
     @property
     def bic(self) -> float:
-        """-2 ln L + k ln n. Lower is better."""
+        """The Bayesian information criterion, ``-2 ln L + k ln n``, for which lower is better."""
         return -2 * self.log_likelihood + self.k * math.log(self.n)
 
     def estimates(self, symbol: str) -> pd.Series:
-        """One term's coefficients by label: stocks for "a" and "b", brood years for "delta" and "mu"."""
+        """Return the coefficients of one term.
+
+        Parameters
+        ----------
+        symbol : str
+            The symbol of the term, such as "a", "b", "delta" or "mu".
+
+        Returns
+        -------
+        Series
+            The estimates, labelled by stock for "a" and "b", and by brood year for "delta" and "mu".
+        """
         if symbol not in self.model.symbols:
             raise unknown_name("term", symbol, self.model.symbols)
         rows = self.coefficients[self.coefficients["term"] == symbol]
         return pd.Series(rows["estimate"].to_numpy(), index=pd.Index(rows["label"].tolist()), name=symbol)
 
-    def confidence_interval(self, level: float = 0.95) -> pd.DataFrame:
-        """`coefficients` with the `lower` and `upper` ends of Student's t intervals."""
+    def to_frame(self) -> pd.DataFrame:
+        """Return the coefficients as a table.
+
+        Returns
+        -------
+        DataFrame
+            A copy of ``coefficients``.
+        """
+        return self.coefficients.copy()
+
+    def interval(self, confidence: float = 0.95) -> pd.DataFrame:
+        """Compute a Student's t confidence interval for every coefficient.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            The table of coefficients, with the columns ``lower`` and ``upper`` added.
+        """
         from scipy.special import stdtrit
 
-        if not 0 < level < 1:
-            raise InputError(f"The level must lie between 0 and 1, not {level}.")
+        if not 0 < confidence < 1:
+            raise InputError(f"The confidence must lie between 0 and 1, not {confidence}.")
         estimate = self.coefficients["estimate"]
-        reach = stdtrit(self.n - self.k, (1 + level) / 2) * self.coefficients["standard_error"]
+        reach = stdtrit(self.n - self.k, (1 + confidence) / 2) * self.coefficients["standard_error"]
         return self.coefficients.assign(lower=estimate - reach, upper=estimate + reach)
+
+    def confidence_interval(self, level: float = 0.95) -> pd.DataFrame:
+        """The earlier name of `interval`.
+
+        :meta private:
+        """
+        return self.interval(level)
 
     def __repr__(self) -> str:
         return f"Fit(Model {self.model.name}: n={self.n}, k={self.k}, AIC={self.aic:.1f}, BIC={self.bic:.1f})"
 
 
 def fit(model: Model, panel: Panel) -> Fit:
-    """Fit a model by maximum likelihood.
+    """Fit one model to a panel by maximum likelihood.
 
-    Every term is linear in its coefficients and the errors are independent and normal, so the maximum is
-    the least-squares solution for ln(R/S) under the sum-to-zero constraints. It needs no starting values.
-    A design that the panel does not identify is refused, with the names of the terms at fault. A negative
-    b, X or q draws a `DataWarning`.
+    Every term is linear in its coefficients, and the errors are independent and normal. The maximum is
+    therefore the least-squares solution for ln(R/S) under the sum-to-zero constraints, and it needs no
+    starting values.
+
+    Parameters
+    ----------
+    model : Model
+        The model, such as one of the `standard_models`.
+    panel : Panel
+        The spawners and recruits.
+
+    Returns
+    -------
+    Fit
+        The coefficients, their standard errors and the model's scores.
+
+    Raises
+    ------
+    InputError
+        If the panel does not identify the model. The message names the terms at fault.
+
+    Warns
+    -----
+    DataWarning
+        If the estimate of b, X or q is negative, which makes no biological sense.
+
+    References
+    ----------
+    Peters and Marmorek (1997). A generalized prospective modelling framework. PATH memo of 1 August.
 
     Examples
     --------
@@ -156,7 +233,7 @@ def implausible_signs(result: Fit) -> list[str]:
     negative = result.coefficients[result.coefficients["estimate"] < 0]
     phrases = []
     if stocks := negative.loc[negative["term"] == "b", "label"].tolist():
-        phrases.append(f"a negative b (survival rises with crowding) for {listed(stocks, 4)}")
+        phrases.append(f"a negative b (survival rises with the number of spawners) for {listed(stocks, 4)}")
     for symbol in ("X", "q"):
         if ((negative["label"] == symbol) & negative["term"].isin([symbol, "delta_m"])).any():
             phrases.append(f"a negative {symbol} (passage raises survival)")

@@ -11,13 +11,22 @@ from repro.multistock.terms import Term
 
 @dataclass(frozen=True)
 class Model:
-    """ln(R/S) = a_i - b_i S + the sum of `terms` + an independent normal error.
+    """A Ricker curve for each stock, together with any further terms.
 
-    - `name`, `title`: a short name for tables and a description.
-    - `terms`: from `repro.multistock.terms`. With none, each stock has a Ricker curve of its own.
-    - `low_spawner_exponent`: d in a factor (S / S_min)^d on recruits, which applies below the fewest
-      spawners that a stock has shown. No observation lies there, so d cannot be estimated and changes no
-      fit. It acts in `project`.
+    The model is ``ln(R/S) = a_i - b_i S``, plus the sum of the terms and an independent normal error.
+
+    Parameters
+    ----------
+    name : str
+        A short name for tables.
+    title : str
+        A description in a few words.
+    terms : sequence of Term, optional
+        Terms from `repro.multistock.terms`. With none, each stock simply has a Ricker curve of its own.
+    low_spawner_exponent : float, optional
+        The exponent d of a factor ``(S / S_min)**d`` on recruits, which applies below the fewest spawners
+        that a stock has shown. No observation lies there, so d cannot be estimated and changes no fit. It
+        acts only in `project`.
 
     Examples
     --------
@@ -52,9 +61,9 @@ class Model:
 def standard_models(
     impacted_region: str, *, yearly_from: int = 1970, step_from: int = 1972, low_spawner_exponent: float = 0.0
 ) -> dict[str, Model]:
-    """The ten models of Peters and Marmorek (1997, Appendix A), under the names "1" to "10".
+    """Make the ten models of Peters and Marmorek (1997).
 
-    Each adds to ln(R/S) = a_i - b_i S:
+    Each adds the following to ``ln(R/S) = a_i - b_i S``::
 
         1   - X N - mu_t + delta_t          6   + p ln S - X N - mu_t + delta_t
         2   - q M - mu_t + delta_t          7   - M - (X N + mu_t - M) + delta_t
@@ -62,9 +71,28 @@ def standard_models(
         4   - M + delta_t                   9   + p ln S - M + alpha_tj
         5   - M + alpha_tj                  10  - X N + covariates
 
-    Only the stocks of `impacted_region` bear mu, from the brood year `yearly_from`, and d, from
-    `step_from`. `low_spawner_exponent` goes to Model 6. The source also adds ln b_i to Model 6, which
-    changes no fit: its a_i is the one here less ln b_i.
+    The original also adds ln b_i to Model 6. That changes no fit: its a_i is the one here less ln b_i.
+
+    Parameters
+    ----------
+    impacted_region : str
+        The region whose stocks bear the extra mortalities mu and d.
+    yearly_from : int, optional
+        The first brood year of mu.
+    step_from : int, optional
+        The first brood year of d.
+    low_spawner_exponent : float, optional
+        The penalty on very few spawners that Model 6 applies in a projection. See `Model`.
+
+    Returns
+    -------
+    dict of str to Model
+        The models, under the names "1" to "10".
+
+    References
+    ----------
+    Peters and Marmorek (1997). A generalized prospective modelling framework. PATH memo of 1 August.
+    Appendix A.
 
     Examples
     --------

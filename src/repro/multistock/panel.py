@@ -17,17 +17,27 @@ OPTIONAL = ("passage_mortality", "dams")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Panel:
-    """One row for each stock and brood year. Stocks may cover different years, with gaps.
+    """The spawners and recruits of several stocks, with one row for each stock and brood year.
 
-    Every argument has one value for each row, and none may be missing: scores compare models only when
-    all are fitted to the same rows.
+    Stocks may cover different years, and may have gaps. No value may be missing from a row, because the
+    scores of two models can be compared only when both are fitted to the same rows.
 
-    - `stock`, `region`: names. A stock belongs to one region.
-    - `brood_year`: the year of spawning, t.
-    - `spawners`, `recruits`: S and R, both positive.
-    - `passage_mortality`: optional. M, minus the log of the juveniles' survival through the river.
-    - `dams`: optional. N, the number of dams that are each charged the mortality X.
-    - `covariates`: optional. Environmental series by name.
+    Parameters
+    ----------
+    stock : array_like of str, shape (rows,)
+        The name of the stock.
+    region : array_like of str, shape (rows,)
+        The name of its region. A stock belongs to one region.
+    brood_year : array_like of int, shape (rows,)
+        The year of spawning, t.
+    spawners, recruits : array_like, shape (rows,)
+        The numbers of fish S and R, which must both be positive.
+    passage_mortality : array_like, shape (rows,), optional
+        The mortality M, which is minus the logarithm of the juveniles' survival through the river.
+    dams : array_like, shape (rows,), optional
+        The number of dams N, each of which causes the mortality X.
+    covariates : mapping of str to array_like, optional
+        Environmental series by name, each with one value for every row.
 
     Examples
     --------
@@ -62,7 +72,18 @@ class Panel:
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Panel":
-        """The panel in a table whose columns are named as the arguments. Any other column is a covariate."""
+        """Make a panel from a table.
+
+        Parameters
+        ----------
+        frame : DataFrame
+            A table whose columns are named like the arguments of `Panel`. Any other column is a covariate.
+
+        Returns
+        -------
+        Panel
+            The checked panel.
+        """
         if missing := [name for name in REQUIRED if name not in frame]:
             raise InputError(f"The panel has no column {', '.join(missing)}. It needs {', '.join(REQUIRED)}.")
         columns = {str(name): values.to_numpy() for name, values in frame.items()}
@@ -70,16 +91,44 @@ class Panel:
         return cls(**known, covariates=columns)
 
     def to_frame(self) -> pd.DataFrame:
-        """The table that `from_frame` reads."""
+        """Return the panel as a table.
+
+        Returns
+        -------
+        DataFrame
+            The table that `from_frame` reads.
+        """
         present = [name for name in REQUIRED + OPTIONAL if getattr(self, name) is not None]
         return pd.DataFrame({**{name: getattr(self, name) for name in present}, **self.covariates})
 
     def by_stock(self, values: ArrayLike) -> pd.DataFrame:
-        """One value for each row, laid out as brood years by stocks, NaN where the panel has no row."""
+        """Lay out one value for each row as a table of brood years by stocks.
+
+        Parameters
+        ----------
+        values : array_like, shape (rows,)
+            The values, in the order of the panel's rows.
+
+        Returns
+        -------
+        DataFrame
+            A row for each brood year and a column for each stock, with NaN where the panel has no row.
+        """
         return self._laid_out(values, self.stock, self.stocks, "stock")
 
     def by_region(self, values: ArrayLike) -> pd.DataFrame:
-        """One value for each row, averaged over a region's stocks and laid out as brood years by regions."""
+        """Average one value for each row over the stocks of each region.
+
+        Parameters
+        ----------
+        values : array_like, shape (rows,)
+            The values, in the order of the panel's rows.
+
+        Returns
+        -------
+        DataFrame
+            A row for each brood year and a column for each region, with NaN where the region has no data.
+        """
         return self._laid_out(values, self.region, self.regions, "region")
 
     @cached_property

@@ -20,11 +20,18 @@ FEWEST_SPAWNERS = 1e-12
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Projection:
-    """Possible futures of every stock.
+    """The simulated futures of every stock, as `project` returns them.
 
-    - `stocks`, `years`: the labels of the last two axes.
-    - `spawners`, `harvest`: numbers of fish, as replicates by years by stocks.
-    - `year_effects`: the `autocorrelation` and `sd` of each series of year effects that was drawn.
+    Parameters
+    ----------
+    stocks : list of str
+        The names of the stocks.
+    years : ndarray of int, shape (years,)
+        The years of the projection.
+    spawners, harvest : ndarray, shape (replicates, years, stocks)
+        The numbers of fish that spawn and that are caught.
+    year_effects : DataFrame
+        The ``autocorrelation`` and the ``sd`` of each series of year effects that was drawn.
     """
 
     stocks: list[str]
@@ -34,20 +41,58 @@ class Projection:
     year_effects: pd.DataFrame
 
     def survival(self, threshold: float | pd.Series, years: int) -> pd.Series:
-        """By stock, the chance that spawners exceed `threshold` in a year among the first `years`."""
+        """Compute the chance that the spawners exceed a threshold in any given year.
+
+        Parameters
+        ----------
+        threshold : float or Series
+            A number of spawners, either for all stocks or for each by its name.
+        years : int
+            The number of years to consider, from the start of the projection.
+
+        Returns
+        -------
+        Series
+            For each stock, the share of those years, over all replicates, that are above the threshold.
+        """
         above = self._first(self.spawners, years) > self._by_stock(threshold)
         return pd.Series(above.mean(axis=(0, 1)), self.stocks)
 
     def recovery(self, level: float | pd.Series, years: int, *, window: int = 8) -> pd.Series:
-        """By stock, the share of replicates in which the geometric mean of spawners, over the last `window`
-        of the first `years` years, is above `level`."""
+        """Compute the chance that a stock has recovered by a given year.
+
+        Parameters
+        ----------
+        level : float or Series
+            The number of spawners that counts as recovery, either for all stocks or for each by its name.
+        years : int
+            The number of years allowed, from the start of the projection.
+        window : int, optional
+            The spawners are averaged over this many years at the end of that time.
+
+        Returns
+        -------
+        Series
+            For each stock, the share of replicates in which the geometric mean is above the level.
+        """
         if not 1 <= window <= years:
             raise InputError(f"The window must be from 1 to {years} years, not {window}.")
         typical = np.exp(np.log(self._first(self.spawners, years)[:, -window:]).mean(axis=1))
         return pd.Series((typical > self._by_stock(level)).mean(axis=0), self.stocks)
 
     def mean_harvest(self, years: int) -> pd.Series:
-        """By stock, the mean catch in a year, over the first `years` years."""
+        """Compute the mean yearly catch.
+
+        Parameters
+        ----------
+        years : int
+            The number of years to average, from the start of the projection.
+
+        Returns
+        -------
+        Series
+            For each stock, the mean number of fish caught in a year.
+        """
         return pd.Series(self._first(self.harvest, years).mean(axis=(0, 1)), self.stocks)
 
     def __repr__(self) -> str:
@@ -79,26 +124,51 @@ def project(
     years: int = 100,
     replicates: int = 500,
 ) -> Projection:
-    """Project every stock from the end of its panel, holding the fitted coefficients fixed.
+    """Simulate the future of every stock, with the fitted coefficients held fixed.
+
+    The projection starts after the panel's last brood year, and follows::
 
         ln R_t = (1 + p) ln S_t + level_i - b_i S_t - change_i + w_t + error
         w_t    = phi w_(t-1) + a normal shock
         S_t    = (1 - h) * the sum over ages x of share_x R_(t-x)
 
-    The level is the mean of a and of every mortality, covariate and year effect over the stock's last
-    `base_years` rows, so recent conditions persist. The series w has the standard deviation and lag-one
-    correlation of the fitted year effects, and starts from the last of them. All stocks share one w if the
-    model has common year effects; regions have independent ones if it has regional effects. Below a
-    stock's fewest observed spawners, the model's `low_spawner_exponent` applies.
+    The level is the recent mean of a and of every mortality, covariate and year effect, so recent
+    conditions persist. The series w has the standard deviation and the lag-one correlation of the fitted
+    year effects, and starts from the last of them. All stocks share one w if the model has common year
+    effects, and each region has an independent one if it has regional effects.
 
-    - `seed`: the same seed gives the same shocks, so that actions can be compared on equal luck.
-    - `mortality_change`: by stock, what an action adds to M + D. Negative is an improvement.
-    - `harvest_rate`: h, the share of returning adults that do not spawn.
-    - `age_shares`: the share of a brood that returns at each age. By default half at 4 and half at 5.
-    - `autocorrelation`: phi, in place of the estimate.
+    Parameters
+    ----------
+    fit : Fit
+        The fitted model. Its ``low_spawner_exponent`` applies below a stock's fewest observed spawners.
+    seed : int or numpy.random.Generator
+        The same seed gives the same shocks, so that two actions can be compared under equal luck.
+    mortality_change : mapping of str to float, optional
+        What an action adds to the instantaneous mortality M + D of each named stock. A negative value is an
+        improvement.
+    harvest_rate : float, optional
+        The share h of the returning adults that do not spawn.
+    age_shares : mapping of int to float, optional
+        The share of a brood that returns at each age. The default is half at age 4 and half at age 5.
+    base_years : int, optional
+        The level is averaged over this many of each stock's latest brood years.
+    autocorrelation : float, optional
+        A value of phi to use in place of the estimate.
+    years : int, optional
+        The length of the projection, in years.
+    replicates : int, optional
+        The number of futures to simulate.
 
-    A b so small that recruits would peak beyond ten times the stock's most spawners is raised to that
-    limit, with a `DataWarning`, since the stock could otherwise grow without bound.
+    Returns
+    -------
+    Projection
+        The spawners and the harvest in every replicate.
+
+    Warns
+    -----
+    DataWarning
+        If a stock's b is so small that its recruits would peak beyond ten times its most spawners. That b
+        is raised to the limit, since the stock could otherwise grow without bound.
 
     Examples
     --------

@@ -1,7 +1,7 @@
-"""The parts from which a `Model` is assembled. Each adds one term to ln(R/S).
+"""The terms from which a `~repro.multistock.Model` is assembled.
 
-Every model has the Ricker terms a_i - b_i S; the functions here give the rest. For a term of your own,
-pass `Term` a function that turns a panel into `Columns`.
+Every model has the Ricker terms ``a_i - b_i S``, and each function here adds one more term to ln(R/S). To
+write a term of your own, give `Term` a function that turns a panel into `Columns`.
 """
 
 from collections.abc import Callable, Sequence
@@ -37,12 +37,20 @@ LARGEST_BLOCK = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """A term on one panel. It adds `values @ coefficients + offset` to ln(R/S).
+    """The columns that one term adds to the regression on one panel.
 
-    - `labels`: a name for each coefficient.
-    - `values`: rows of the panel by coefficients, signs included.
-    - `offset`: the part that is known, one value for each row.
-    - `zero_sums`: disjoint groups of coefficients, by position, that must each sum to zero.
+    The term adds ``values @ coefficients + offset`` to ln(R/S).
+
+    Parameters
+    ----------
+    labels : sequence
+        A name for each coefficient.
+    values : ndarray, shape (rows, coefficients)
+        The regressors, with their signs included.
+    offset : float or ndarray, shape (rows,), optional
+        The part of the term that is known, and so is not estimated.
+    zero_sums : sequence of sequence of int, optional
+        Separate groups of coefficients, given by their positions, each of which must sum to zero.
     """
 
     labels: Sequence[Any]
@@ -53,13 +61,19 @@ class Columns:
 
 @dataclass(frozen=True)
 class Term:
-    """One term of the model.
+    """One term of a model.
 
-    - `symbol`: its name in results, unique within a model.
-    - `meaning`: a few words for messages and tables.
-    - `role`: what it stands for: "productivity", "passage", "hydro" (extra mortality that the dams cause
-      beyond the river), "environment", or "mixed" for the last two together.
-    - `build`: gives its `Columns` on a panel.
+    Parameters
+    ----------
+    symbol : str
+        The name of the term in results, which must be unique within a model.
+    meaning : str
+        A few words that describe it in messages and tables.
+    role : {"productivity", "passage", "hydro", "environment", "mixed"}
+        What the term stands for. The role "hydro" is extra mortality that the dams cause beyond the river,
+        and "mixed" is that together with the environment.
+    build : callable
+        A function that takes a `~repro.multistock.Panel` and returns the term's `Columns`.
     """
 
     symbol: str
@@ -117,16 +131,37 @@ DENSITY_DEPENDENCE = Term(
 
 
 def depensation() -> Term:
-    """+p ln S, with one p for all stocks.
+    """Make the term ``+p ln S``, with one exponent p for all stocks.
 
-    Only a positive p is depensation: recruits per spawner fall as spawners grow scarce. A negative p is
-    stronger compensation than Ricker's curve has.
+    Only a positive p is depensation, in which recruits per spawner fall as spawners become scarce. A
+    negative p is stronger compensation than the Ricker curve has.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "p".
+
+    Examples
+    --------
+    >>> depensation().symbol
+    'p'
     """
     return Term("p", "power of spawners", "productivity", lambda panel: _single("p", np.log(panel.spawners)))
 
 
 def known_passage() -> Term:
-    """-M, the panel's passage mortality taken as it stands. Nothing is estimated."""
+    """Make the term ``-M``, which takes the panel's passage mortality as it stands.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "M".
+
+    Examples
+    --------
+    >>> known_passage().meaning
+    'passage mortality as given'
+    """
 
     def build(panel: Panel) -> Columns:
         return Columns([], np.empty((len(panel), 0)), offset=-_needed(panel, "passage_mortality"))
@@ -135,7 +170,18 @@ def known_passage() -> Term:
 
 
 def scaled_passage() -> Term:
-    """-q M, the panel's passage mortality times one estimated factor."""
+    """Make the term ``-q M``, in which the panel's passage mortality is scaled by an estimated factor.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "q".
+
+    Examples
+    --------
+    >>> scaled_passage().symbol
+    'q'
+    """
     return Term(
         "q",
         "scaled passage mortality",
@@ -145,12 +191,43 @@ def scaled_passage() -> Term:
 
 
 def per_dam() -> Term:
-    """-X N, one mortality for each dam. X is identified only if some stock's number of dams changes."""
+    """Make the term ``-X N``, in which each of N dams causes the same mortality X.
+
+    X can be estimated only if the number of dams that some stock passes has changed over time.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "X".
+
+    Examples
+    --------
+    >>> per_dam().meaning
+    'mortality per dam'
+    """
     return Term("X", "mortality per dam", "passage", lambda panel: _single("X", -_needed(panel, "dams")))
 
 
 def yearly_extra(region: str, first_year: int) -> Term:
-    """-mu_t, an extra mortality of the stocks of `region`, free in each brood year from `first_year` on."""
+    """Make the term ``-mu_t``, an extra mortality in one region that is estimated for each brood year.
+
+    Parameters
+    ----------
+    region : str
+        The region whose stocks bear the mortality.
+    first_year : int
+        The first brood year in which they bear it. The region needs data from before that year.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "mu".
+
+    Examples
+    --------
+    >>> yearly_extra("Snake", 1970).symbol
+    'mu'
+    """
 
     def build(panel: Panel) -> Columns:
         rows = _impacted_rows(panel, region, first_year)
@@ -161,7 +238,25 @@ def yearly_extra(region: str, first_year: int) -> Term:
 
 
 def step_extra(region: str, first_year: int) -> Term:
-    """-d, one extra mortality of the stocks of `region` for all brood years from `first_year` on."""
+    """Make the term ``-d``, an extra mortality in one region that is constant once it has begun.
+
+    Parameters
+    ----------
+    region : str
+        The region whose stocks bear the mortality.
+    first_year : int
+        The first brood year in which they bear it. The region needs data from before that year.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "d".
+
+    Examples
+    --------
+    >>> step_extra("Snake", 1972).symbol
+    'd'
+    """
     return Term(
         "d",
         "constant extra mortality",
@@ -171,10 +266,28 @@ def step_extra(region: str, first_year: int) -> Term:
 
 
 def extra_beyond_passage(region: str, first_year: int) -> Term:
-    """-delta m = -(X N + mu_t - M): the river mortality of `per_dam` and `yearly_extra`, less M.
+    """Make the term ``-(X N + mu_t - M)``, the river mortality that exceeds the passage mortality.
 
-    Estimating X and mu in an earlier fit and carrying them over gives the same values. Estimating them
-    here keeps them in the parameter count and in the standard errors.
+    It combines `per_dam` and `yearly_extra`. Estimating X and mu in an earlier fit and carrying them over
+    would give the same values, but estimating them here keeps them in the count of parameters and in the
+    standard errors.
+
+    Parameters
+    ----------
+    region : str
+        The region whose stocks bear the mortality.
+    first_year : int
+        The first brood year in which they bear it. The region needs data from before that year.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "delta_m".
+
+    Examples
+    --------
+    >>> extra_beyond_passage("Snake", 1970).symbol
+    'delta_m'
     """
 
     def build(panel: Panel) -> Columns:
@@ -186,7 +299,20 @@ def extra_beyond_passage(region: str, first_year: int) -> Term:
 
 
 def common_year_effect() -> Term:
-    """+delta_t, a year effect shared by all stocks, summing to zero over the panel's brood years."""
+    """Make the term ``+delta_t``, a year effect that all stocks share.
+
+    The effects sum to zero over the panel's brood years.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "delta".
+
+    Examples
+    --------
+    >>> common_year_effect().symbol
+    'delta'
+    """
 
     def build(panel: Panel) -> Columns:
         years = panel.years
@@ -196,9 +322,20 @@ def common_year_effect() -> Term:
 
 
 def regional_year_effect() -> Term:
-    """+alpha_tj, a year effect for each region, summing to zero over the years in which it has data.
+    """Make the term ``+alpha_tj``, a separate year effect for each region.
 
-    Its coefficients are labelled (region, brood year).
+    A region's effects sum to zero over the years in which it has data. The coefficients are labelled by
+    region and brood year.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "alpha".
+
+    Examples
+    --------
+    >>> regional_year_effect().symbol
+    'alpha'
     """
 
     def build(panel: Panel) -> Columns:
@@ -217,11 +354,21 @@ def regional_year_effect() -> Term:
 
 
 def covariates() -> Term:
-    """+c X + d_j Z + e U, a linear effect of each of the panel's covariates.
+    """Make a term with a linear effect of each of the panel's covariates.
 
-    A covariate that differs between regions, but not among the stocks of a region, is regional (Z): it
-    gets a coefficient, labelled "name (region)", in each region where it changes over time. One that is
-    the same throughout the basin (U), or differs from stock to stock (X), gets a single coefficient.
+    A covariate that differs between regions, but not among the stocks of a region, gets a coefficient in
+    each region where it changes over time, labelled "name (region)". A covariate that is the same
+    throughout the basin, or that differs from stock to stock, gets a single coefficient.
+
+    Returns
+    -------
+    Term
+        The term, whose symbol is "c".
+
+    Examples
+    --------
+    >>> covariates().symbol
+    'c'
     """
 
     def build(panel: Panel) -> Columns:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from repro.common.errors import InputError, warn
+from repro.common.options import option
 from repro.common.phrases import counted, listed
 from repro.readers import numerals
 from repro.readers.source import Source, read_table
@@ -28,13 +29,25 @@ LIFE_ROLES = {
 
 
 def read_cpue(source: Source, *, years: tuple[int, int] | None = None) -> pd.DataFrame:
-    """A series with the columns `cpue` and, if the source has it, `flow`, indexed by consecutive years.
+    """Read a yearly series of catch per unit effort (CPUE).
 
-    - `source`: a path, a `TableFile` or a DataFrame with a year, a CPUE and an optional flow on each row.
-    - `years`: the first and last year to keep.
+    Parameters
+    ----------
+    source : str, path-like, TableFile or DataFrame
+        A table with a year, a CPUE and, optionally, a river flow on each row. A CPUE of zero is refused,
+        because the fits take its logarithm.
+    years : tuple of int, optional
+        The first and the last year to keep.
 
-    A year that is skipped or has no CPUE is NaN, and is named in a `DataWarning`. A CPUE of zero is refused,
-    because the fits take its logarithm.
+    Returns
+    -------
+    DataFrame
+        A row for each consecutive year, with the column ``cpue`` and, if the source has it, ``flow``.
+
+    Warns
+    -----
+    DataWarning
+        If a year is skipped or has no CPUE. Its value is then NaN.
 
     Examples
     --------
@@ -54,7 +67,7 @@ def read_cpue(source: Source, *, years: tuple[int, int] | None = None) -> pd.Dat
             row,
             cpue,
             f"the CPUE of {index[row]} is zero, which has no logarithm. Write NA to leave the year out, "
-            "or choose other years with --years.",
+            f"or choose other years with {option('years')}.",
         )
     if (flow := table.find("flow")) is not None and table.has_values(flow):
         series["flow"] = _flow(table, flow)
@@ -76,10 +89,20 @@ def _flow(table: RawTable, column: int) -> np.ndarray:
 
 
 def read_life_table(source: Source) -> LifeHistory:
-    """A `repro.ricker.LifeHistory` from a table with one row for each age; the oldest is a plus group.
+    """Read a life table that has one row for each age.
 
-    The columns are `age`, `survival` (from the age before), `fecundity` and `catch_share`, and optionally
-    `maturity`, which multiplies fecundity, and `weight`. Ages below the first neither spawn nor are caught.
+    The oldest age is a plus group. Fish younger than the first age neither spawn nor are caught.
+
+    Parameters
+    ----------
+    source : str, path-like, TableFile or DataFrame
+        A table with the columns ``age``, ``survival`` (from the age before), ``fecundity`` and
+        ``catch_share``. It may also have ``weight``, and ``maturity``, which multiplies the fecundity.
+
+    Returns
+    -------
+    repro.ricker.LifeHistory
+        The checked life table.
 
     Examples
     --------

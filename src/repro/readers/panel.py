@@ -37,14 +37,28 @@ _COVARIATE = re.compile(r"cov(?:ariate)?[\s_.:-]+(?=\S)", re.IGNORECASE)
 
 
 def read_panel(source: Source, *, covariates: Sequence[str] = ()) -> Panel:
-    """A `repro.multistock.Panel` from a path, a `TableFile` or a DataFrame with a row for each stock-year.
+    """Read the spawners and recruits of several stocks.
 
-    The columns are `stock`, `region`, `brood_year`, `spawners` and `recruits`, and optionally
-    `passage_mortality` and `dams`. Covariates are the columns headed like `cov_sst`, and those named in
-    `covariates`. Rows with a missing value, or with zero spawners or recruits, are left out and counted in a
-    `DataWarning`, so that all models are scored on the same rows.
+    Parameters
+    ----------
+    source : str, path-like, TableFile or DataFrame
+        A table with a row for each stock and brood year. It needs the columns ``stock``, ``region``,
+        ``brood_year``, ``spawners`` and ``recruits``, and may have ``passage_mortality`` and ``dams``. A
+        brood table of several stocks, wide or long, serves too: its complete broods are summed over ages.
+    covariates : sequence of str, optional
+        The headings of columns to use as covariates. Columns with headings such as ``cov_sst`` are always
+        used.
 
-    A brood table of several stocks, wide or long, serves too: its complete broods are summed over ages.
+    Returns
+    -------
+    repro.multistock.Panel
+        The checked panel.
+
+    Warns
+    -----
+    DataWarning
+        If rows are left out because they have a missing value, or no spawners or recruits. They are left
+        out of every model, so that all are scored on the same rows.
 
     Examples
     --------

@@ -1,9 +1,9 @@
 """Ricker stock-recruitment fits to a catch-per-unit-effort (CPUE) series, and how far to trust them.
 
-`fit_ricker` turns one series, or thousands, into indices of stock and recruits and fits the Ricker curve.
-`simulate` and `calibrate` make such series from an age-structured population whose alpha is known.
-`plausible_alphas` joins the two: which true alphas could have given the estimates of a real series?
-The design follows Christensen, Goodyear and Kirk (1979).
+`fit_ricker` turns one series, or thousands, into indices of stock and recruits, and fits the Ricker curve
+to them. `simulate` and `calibrate` make such series from an age-structured population whose true alpha is
+known. `plausible_alphas` joins the two, and asks which true values of alpha could have given the estimates
+from a real series. The design follows Christensen, Goodyear and Kirk (1979).
 """
 
 from repro.ricker.calibration import calibrate

@@ -39,20 +39,45 @@ def calibrate(
     spin_up: int = 50,
     streams: Sequence[int] | None = None,
 ) -> Run:
-    """Simulate with the noise that gives the replicates' CPUE a median coefficient of variation `cv`.
+    """Simulate a population with just enough noise for its CPUE to vary as much as a real series.
 
-    `vary` names the noise that is searched for; any other keeps its value in `model`:
+    The random numbers of each stream are held fixed while its noise is adjusted. Noise can damp a
+    population that cycles by itself, so more than one level may meet the target. The search starts from a
+    high level and stops at the first one that does. If none does, the nearest is used.
 
-    - `"survival"`: `survival_sd`.
-    - `"cpue"`: `cpue_sd`.
-    - `"both"`: `survival_sd`, until the median ratio of largest to smallest year class in a replicate is
-      `yearling_ratio`; then `cpue_sd`.
+    Parameters
+    ----------
+    model : RickerModel
+        The population. Any noise that is not being adjusted keeps the value that it has here.
+    cv : float
+        The target for the median coefficient of variation (CV) of the replicates' CPUE.
+    vary : {"survival", "cpue", "both"}, optional
+        The noise to adjust: ``survival_sd`` (the default), ``cpue_sd``, or both. With "both",
+        ``survival_sd`` is set first, to give `yearling_ratio`, and ``cpue_sd`` is then set to give `cv`.
+    yearling_ratio : float, optional
+        With ``vary="both"``, the target for the median ratio of the largest year class in a replicate to
+        the smallest.
+    seed : int or sequence of int, optional
+        The seed of the random numbers, as in `simulate`.
+    years : int, optional
+        The length of each replicate series, in years.
+    replicates : int, optional
+        The number of consecutive series to cut from the simulation.
+    spin_up : int, optional
+        The number of years to discard at the start.
+    streams : sequence of int, optional
+        The numbers of independent random streams, each of which is calibrated by itself.
 
-    Each stream is calibrated by itself, with its random numbers held fixed. Noise can damp a population
-    that cycles unaided, so more than one level may meet the target: the search comes down from above and
-    stops at the first. If none does, the nearest is used. `Run.on_target` is false where the CV is missed by
-    over 2.4% or the ratio by over 1.1%, the tolerances of Christensen, Goodyear and Kirk (1979). The other
-    arguments are those of `simulate`.
+    Returns
+    -------
+    Run
+        The simulation. Its ``on_target`` is false where the CV is missed by more than 2.4%, or the ratio by
+        more than 1.1%. Those are the tolerances of the original study.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency.
 
     Examples
     --------

@@ -15,16 +15,34 @@ LARGEST_SD = 4.0
 
 
 def correction_factor(life: LifeHistory, sd: ArrayLike) -> Array:
-    """The factor CF by which log first-year survival is lowered, per unit of its variance.
+    """Compute the correction that keeps random survival from making a population grow.
 
-    A year's eggs sum several year classes, so lognormal noise r in their survival raises the geometric mean
-    of egg production. Subtracting C = CF sd^2 from log survival restores it:
+    The eggs of one year come from several year classes, so lognormal noise r in the survival of each raises
+    the geometric mean of egg production. Subtracting ``C = CF * sd**2`` from log survival restores it,
+    where::
 
-        CF = E[ ln(sum of w(a) exp(r(a))) ] / sd^2
+        CF = E[ ln(sum of w(a) exp(r(a))) ] / sd**2
 
-    where w(a) is the share of lifetime eggs laid at age a. CF is 0 for a fish that spawns once, and tends
-    to (1 - sum of w(a)^2) / 2 as `sd` falls. Christensen, Goodyear and Kirk (1979, Appendix A) estimated it
-    by simulation; here it is integrated numerically, for `sd` from 0 to 4.
+    and w(a) is the share of lifetime eggs that are laid at age a. CF is 0 for a fish that spawns once, and
+    tends to ``(1 - sum of w(a)**2) / 2`` as `sd` falls. The original study estimated it by simulation; here
+    it is integrated numerically.
+
+    Parameters
+    ----------
+    life : LifeHistory
+        The life table, which gives the shares w(a).
+    sd : array_like
+        The standard deviation of log first-year survival, from 0 to 4.
+
+    Returns
+    -------
+    ndarray
+        The factor CF, in the shape of `sd`.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency. Appendix A.
 
     Examples
     --------

@@ -11,6 +11,7 @@ from scipy.special import stdtr, stdtrit
 
 from repro.common.checks import Array, as_floats, check_count, check_range
 from repro.common.errors import InputError
+from repro.common.intervals import Interval
 from repro.ricker.indices import Method, standard_methods, weight_matrix
 
 VALUES_PER_BLOCK = 16_000  # keeps a block's working arrays in the processor's cache
@@ -19,14 +20,25 @@ ROUND_OFF = 1e-24  # a sum of squares this small, relative to its terms, means n
 
 @dataclass(frozen=True)
 class Estimates:
-    """One regression per series and method. The last axis of every array is the method.
+    """The estimates from one regression for each series and method.
 
-    - `alpha`, `beta`, `gamma`: the fitted parameters; `gamma` is NaN in a fit without flow.
-    - `r2`: of the regression on the log scale.
-    - `log_alpha_se`, `beta_se`, `gamma_se`: the usual standard errors.
-    - `dof`: residual degrees of freedom, by method.
+    The last axis of every array is the method. All values are NaN where the stock index does not vary, and
+    in the fit with flow of a method that takes no flow.
 
-    All are NaN where the stock index does not vary, and in the fit with flow of a method that takes none.
+    Parameters
+    ----------
+    alpha : ndarray
+        Recruits per parent when parents are few.
+    beta : ndarray
+        The strength of density dependence, per unit of the stock index.
+    gamma : ndarray
+        The effect of one unit of flow on log survival. It is NaN in a fit without flow.
+    r2 : ndarray
+        The coefficient of determination of the regression, on the log scale.
+    log_alpha_se, beta_se, gamma_se : ndarray
+        The usual standard errors of ln(alpha), beta and gamma.
+    dof : ndarray of int, shape (methods,)
+        The residual degrees of freedom.
     """
 
     alpha: Array
@@ -40,19 +52,42 @@ class Estimates:
 
     @property
     def beta_p(self) -> Array:
-        """Two-sided p value of the t test that beta is zero."""
+        """The two-sided p value of the t test that beta is zero."""
         return self._p_value(self.beta, self.beta_se)
 
     @property
     def gamma_p(self) -> Array:
-        """Two-sided p value of the t test that gamma is zero."""
+        """The two-sided p value of the t test that gamma is zero."""
         return self._p_value(self.gamma, self.gamma_se)
 
+    def interval(self, confidence: float = 0.95) -> Interval:
+        """Compute the regression's own confidence interval for alpha.
+
+        This interval ignores the bias of the method, which can be large. `plausible_alphas` allows for it.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        repro.forecast.Interval
+            The ``lower`` and ``upper`` ends, each in the shape of ``alpha``.
+        """
+        check_range("confidence", confidence, 0, 1)
+        factor = np.exp(stdtrit(self.dof, (1 + confidence) / 2) * self.log_alpha_se)
+        return Interval(self.alpha / factor, self.alpha * factor)
+
     def alpha_interval(self, level: float = 0.95) -> tuple[Array, Array]:
-        """Low and high ends of the regression's own interval for alpha, which ignores the method's bias."""
-        check_range("level", level, 0, 1)
-        factor = np.exp(stdtrit(self.dof, (1 + level) / 2) * self.log_alpha_se)
-        return self.alpha / factor, self.alpha * factor
+        """The earlier name of `interval`.
+
+        :meta private:
+        """
+        return self.interval(level)
+
+    def __repr__(self) -> str:
+        return f"Estimates(alpha={np.array2string(self.alpha, precision=2, threshold=12, edgeitems=2)})"
 
     def _p_value(self, estimate: Array, error: Array) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -61,10 +96,18 @@ class Estimates:
 
 @dataclass(frozen=True)
 class RickerFits:
-    """The result of `fit_ricker`.
+    """The Ricker fits that `fit_ricker` returns.
 
-    - `methods`, `pairs`: the methods, and the number of stock-recruit pairs that each one fitted.
-    - `without_flow`, `with_flow`: their `Estimates`; `with_flow` is None if no flow was given.
+    Parameters
+    ----------
+    methods : tuple of Method
+        The methods that made the indices of stock and recruits.
+    pairs : ndarray of int, shape (methods,)
+        The number of stock-recruit pairs that each method fitted.
+    without_flow : Estimates
+        The fits of the plain Ricker curve.
+    with_flow : Estimates or None
+        The fits with a term for flow, or None if no flow was given.
     """
 
     methods: tuple[Method, ...]
@@ -78,7 +121,14 @@ class RickerFits:
         return [method.code for method in self.methods]
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per method, or per series (from 1) and method. `flow_` marks the fit with flow."""
+        """Return the estimates as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each method, or for each series (numbered from 1) and method. The columns that start
+            with ``flow_`` belong to the fit with flow.
+        """
         plain, shape = self.without_flow, self.without_flow.alpha.shape
         columns: dict[str, ArrayLike] = {"name": [method.name for method in self.methods], "n": self.pairs}
         columns |= {name: getattr(plain, name) for name in ("alpha", "beta", "r2", "beta_p")}
@@ -91,6 +141,11 @@ class RickerFits:
             index = pd.MultiIndex.from_product([series, index], names=["series", "method"])
         return pd.DataFrame({name: np.broadcast_to(v, shape).ravel() for name, v in columns.items()}, index)
 
+    def __repr__(self) -> str:
+        series = self.without_flow.alpha.size // len(self.methods)
+        flow = "without flow" if self.with_flow is None else "with and without flow"
+        return f"RickerFits({series:,} series by methods {', '.join(self.codes)}, {flow})"
+
 
 def fit_ricker(
     cpue: ArrayLike,
@@ -99,18 +154,37 @@ def fit_ricker(
     flow: ArrayLike | None = None,
     flow_lag: int = 0,
 ) -> RickerFits:
-    """Fit the Ricker curve R = alpha P exp(-beta P) by ordinary least squares on the log scale.
+    """Fit the Ricker curve to indices of stock and recruits that are made from a CPUE series.
+
+    The curve ``R = alpha P exp(-beta P)`` is fitted by ordinary least squares on the log scale::
 
         ln(R / P) = ln(alpha) - beta P                 without flow
         ln(R / P) = ln(alpha) - beta P + gamma H       with flow
 
-    H is the flow of the spawning year, less its mean over the years in that fit.
+    R is the index of recruits and P the index of parents. H is the flow in the spawning year, less its mean
+    over the years in that fit.
 
-    - `cpue`: positive values for consecutive years along the last axis; any axes before it hold separate
-      series. NaN marks a missing year, and pairs that need it are left out of every series.
-    - `methods`: how R and P are made from the series; `standard_methods()` by default.
-    - `flow`: river flow, or any other covariate, in the shape of `cpue`.
-    - `flow_lag`: pair spawning year t with the flow of year t + `flow_lag`.
+    Parameters
+    ----------
+    cpue : array_like, shape (..., years)
+        Positive catch rates for consecutive years, in any unit. Any leading axes hold separate series. NaN
+        marks a missing year, and the pairs that need that year are left out of every series.
+    methods : sequence of Method, optional
+        The ways in which R and P are made from the series. The default is `standard_methods`.
+    flow : array_like, optional
+        River flow, or any other covariate, in the shape of `cpue`.
+    flow_lag : int, optional
+        The spawning year t is paired with the flow of year ``t + flow_lag``.
+
+    Returns
+    -------
+    RickerFits
+        The estimates for every series and method.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency.
 
     Examples
     --------

@@ -20,17 +20,30 @@ EGG_SHARE_IN_MATRIX = 0.9
 
 @dataclass(frozen=True, init=False)
 class Method:
-    """A processing method: three weighted sums of the CPUE series c for each spawning year t.
+    """One way to make indices of stock and recruits from a CPUE series.
 
-        R(t) = sum of recruits[k] c(t + k)      P(t) = sum of parents[k] c(t + k)
+    For each spawning year t, a method forms three weighted sums of the series c::
+
+        R(t) = sum of recruits[k] c(t + k)
+        P(t) = sum of parents[k] c(t + k)
         D(t) = sum of density[k] c(t + k)
 
-    The fit is of ln(R / P) on D.
+    The Ricker fit is then the regression of ln(R / P) on D.
 
-    - `code`, `name`: a short label and a description.
-    - `recruits`, `parents`, `density`: weight by lag k in years; lags may be negative. `parents` defaults
-      to the CPUE of year t, and `density` to `parents`.
-    - `takes_flow`: false if a pair belongs to no single spawning year, so that no flow goes with it.
+    Parameters
+    ----------
+    code : str
+        A short label, such as "B".
+    name : str
+        A description in a few words.
+    recruits : mapping of int to float
+        The weight of each lag k, in years, in the index of recruits. A lag may be negative.
+    parents : mapping of int to float, optional
+        The same for the index of parents. The default is the CPUE of year t itself.
+    density : mapping of int to float, optional
+        The same for the index that drives density dependence. The default is `parents`.
+    takes_flow : bool, optional
+        False if a pair belongs to no single spawning year, so that no year's flow goes with it.
 
     Examples
     --------
@@ -64,7 +77,20 @@ class Method:
             object.__setattr__(self, field, _checked(f"The {field} of method {code}", weights))
 
     def spawning_years(self, years: int, missing: ArrayLike = ()) -> NDArray[np.intp]:
-        """The positions t that give a pair in a series of this length, with gaps at positions `missing`."""
+        """Find the years of a series that give a stock-recruit pair.
+
+        Parameters
+        ----------
+        years : int
+            The length of the series.
+        missing : array_like of int, optional
+            The positions of any gaps, counted from 0.
+
+        Returns
+        -------
+        ndarray of int
+            The position of each spawning year, counted from 0.
+        """
         lags = [lag for lag, _ in self.recruits + self.parents + self.density]
         spawning = np.arange(-min(0, *lags), years - max(0, *lags))
         if np.size(missing):
@@ -72,7 +98,18 @@ class Method:
         return spawning
 
     def indices(self, cpue: ArrayLike) -> tuple[Array, Array, Array]:
-        """Recruits, parents and density for each spawning year of one series, in which NaN is a gap."""
+        """Compute the indices for each spawning year of one series.
+
+        Parameters
+        ----------
+        cpue : array_like, shape (years,)
+            Catch rates for consecutive years, with NaN for a missing year.
+
+        Returns
+        -------
+        tuple of ndarray
+            The recruits R, the parents P and the density D, each with one value for each of the `spawning_years`.
+        """
         series = as_floats("cpue", cpue)
         if series.ndim != 1:
             raise InputError(f"cpue must be one series, not an array of shape {series.shape}.")
@@ -104,17 +141,42 @@ def _checked(what: str, weights: Mapping[int, float]) -> Weights:
 def matrix_methods(
     fertility: Mapping[int, float], survival: float | Mapping[int, float], *, catch_age: int
 ) -> tuple[Method, Method, Method]:
-    """The three matrix methods X, Y and Z, which take the CPUE to count fish of one age only.
+    """Make the three matrix methods X, Y and Z, which assume that the CPUE counts fish of one age.
 
-    Each year's catch is carried to the other ages by the survivorship l(a), with l(catch_age) = 1:
+    Each year's catch is carried to the other ages by the survivorship l(a), with ``l(catch_age) = 1``::
 
-        P(t)   = sum of l(a) c(t + catch_age - a)          R(t)   = c(t + catch_age) sum of l(a)
-        PEP(t) = sum of f(a) l(a) c(t + catch_age - a)     REP(t) = c(t + catch_age) sum of f(a) l(a)
+        P(t)   = sum of l(a) c(t + catch_age - a)
+        R(t)   = c(t + catch_age) sum of l(a)
+        PEP(t) = sum of f(a) l(a) c(t + catch_age - a)
+        REP(t) = c(t + catch_age) sum of f(a) l(a)
 
-    X fits ln(REP / PEP) on P, Y fits it on PEP, and Z fits ln(R / P) on P.
+    PEP and REP are the egg production of the parents and of the recruits. Method X regresses ln(REP / PEP)
+    on P, method Y regresses it on PEP, and method Z regresses ln(R / P) on P.
 
-    - `fertility`: f(a) for each age a in the matrix, in any unit.
-    - `survival`: annual survival, as one number or as the fraction surviving *to* each age.
+    Parameters
+    ----------
+    fertility : mapping of int to float
+        The eggs per fish f(a) for each age a in the matrix, in any unit.
+    survival : float or mapping of int to float
+        Annual survival, as one fraction for all ages, or as the fraction that survives *to* each age.
+    catch_age : int
+        The age of the fish that the CPUE is taken to count.
+
+    Returns
+    -------
+    tuple of Method
+        The methods X, Y and Z.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency.
+
+    Examples
+    --------
+    >>> x, y, z = matrix_methods({3: 1.0, 4: 2.0}, survival=0.5, catch_age=3)
+    >>> z.parents
+    ((-1, 0.5), (0, 1.0))
     """
     check_count("catch_age", catch_age, 1)
     if not fertility:
@@ -132,9 +194,9 @@ def matrix_methods(
     eggs = {catch_age - age: fertility[age] * fish[catch_age - age] for age in fertility}
     recruit_fish, recruit_eggs = {catch_age: sum(fish.values())}, {catch_age: sum(eggs.values())}
     return (
-        Method("X", "Matrix: eggs, crowded by fish", recruits=recruit_eggs, parents=eggs, density=fish),
-        Method("Y", "Matrix: eggs, crowded by eggs", recruits=recruit_eggs, parents=eggs),
-        Method("Z", "Matrix: fish, crowded by fish", recruits=recruit_fish, parents=fish),
+        Method("X", "Matrix: eggs, fish as density", recruits=recruit_eggs, parents=eggs, density=fish),
+        Method("Y", "Matrix: eggs, eggs as density", recruits=recruit_eggs, parents=eggs),
+        Method("Z", "Matrix: fish, fish as density", recruits=recruit_fish, parents=fish),
     )
 
 
@@ -158,11 +220,27 @@ LAG_METHODS = (
 
 
 def standard_methods(life: LifeHistory | None = None) -> tuple[Method, ...]:
-    """The twelve methods of Christensen, Goodyear and Kirk (1979): A-F, N, P, Q, X, Y and Z.
+    """Make the twelve methods that the Hudson River study compared.
 
-    The first nine have fixed lags, chosen for striped bass. The matrix methods X, Y and Z follow `life`:
-    they span the ages from first spawning to 90% of lifetime eggs, and take the commonest age in the catch
-    as the age caught. Without `life` they are the testimony's own: ages 3 to 10, survival 0.43, age 5.
+    The first nine (A to F, N, P and Q) have fixed lags, which were chosen for striped bass. The matrix
+    methods X, Y and Z depend on the life table.
+
+    Parameters
+    ----------
+    life : LifeHistory, optional
+        With a life table, the matrix spans the ages from first spawning to 90% of lifetime egg production,
+        and the commonest age in the catch is taken as the age caught. Without one, the matrix is that of
+        the original study: ages 3 to 10, a survival of 0.43, and a catch of age 5.
+
+    Returns
+    -------
+    tuple of Method
+        The twelve methods, in the order of their codes.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency.
 
     Examples
     --------

@@ -20,7 +20,19 @@ YEARS_PER_STREAM = 1000  # many short streams cost far less than one long one
 
 
 def bearable_mortality(alpha: ArrayLike) -> Array:
-    """The largest lasting extra mortality before spawning that a Ricker stock survives: 1 - 1 / alpha.
+    """Compute the largest lasting extra mortality that a Ricker stock can survive.
+
+    The mortality acts before spawning, and the limit is ``1 - 1 / alpha``.
+
+    Parameters
+    ----------
+    alpha : array_like
+        Recruits per parent when parents are few. It must be positive.
+
+    Returns
+    -------
+    ndarray
+        The mortality as a fraction, in the shape of `alpha`. It is zero where `alpha` is 1 or less.
 
     Examples
     --------
@@ -35,14 +47,25 @@ def bearable_mortality(alpha: ArrayLike) -> Array:
 
 @dataclass(frozen=True)
 class Plausibility:
-    """The result of `plausible_alphas`.
+    """The tests of each true alpha that `plausible_alphas` returns.
 
-    - `alphas`, `codes`: the true alphas tried, in rising order, and the methods.
-    - `observed`, `cv`: the real series' estimate by each method, and its coefficient of variation.
-    - `estimates`: the simulated estimates, shape (alphas, series, methods).
-    - `simulated_cv`: the median CV reached at each alpha. It is above `cv` where the population's own cycles
-      are already too wide.
-    - `calmer`: at each alpha, the share of simulated series that vary no more than the real one.
+    Parameters
+    ----------
+    alphas : ndarray, shape (alphas,)
+        The true values of alpha that were tried, in rising order.
+    codes : tuple of str
+        The codes of the methods.
+    observed : ndarray, shape (methods,)
+        Each method's estimate of alpha from the real series.
+    cv : float
+        The coefficient of variation (CV) of the real series.
+    estimates : ndarray, shape (alphas, series, methods)
+        The estimates of alpha from the simulated series.
+    simulated_cv : ndarray, shape (alphas,)
+        The median CV that was reached at each alpha. It is above `cv` where the population's own cycles are
+        already too wide.
+    calmer : ndarray, shape (alphas,)
+        The share of simulated series that vary no more than the real one.
     """
 
     alphas: Array
@@ -55,17 +78,31 @@ class Plausibility:
 
     @property
     def p_value(self) -> Array:
-        """Twice the share of simulated estimates beyond the observed one, shape (alphas, methods).
+        """The two-sided p value of each true alpha by each method, with shape (alphas, methods).
 
-        It is at most twice `calmer`, so an alpha that cycles far more than the real series is rejected too.
+        It is twice the share of simulated estimates that lie beyond the observed one. It is never more than
+        twice ``calmer``, so an alpha at which the stock cycles far more than the real series is rejected
+        too.
         """
         tail = np.minimum((self.estimates <= self.observed).sum(1), (self.estimates >= self.observed).sum(1))
         share = np.minimum((tail + 1) / (self.estimates.shape[1] + 1), self.calmer[:, None])
         return np.minimum(2 * share, 1)
 
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """By true alpha and method: the central range of estimates, and whether it holds the real one."""
-        check_range("level", level, 0, 1)
+    def to_frame(self, level: float | None = None, *, confidence: float = 0.95) -> pd.DataFrame:
+        """Return the tests as a table.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The share of the simulated estimates that the central range holds.
+
+        Returns
+        -------
+        DataFrame
+            A row for each true alpha and method. It gives the observed estimate, the median and central
+            range of the simulated estimates, the p value, and whether that alpha is plausible.
+        """
+        level = _chosen(confidence, level)
         low, median, high = np.nanquantile(self.estimates, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=1)
         columns = {
             "observed": self.observed,
@@ -81,17 +118,41 @@ class Plausibility:
             {name: np.broadcast_to(v, low.shape).ravel() for name, v in columns.items()}, index
         )
 
-    def interval(self, level: float = 0.95) -> pd.DataFrame:
-        """By method, the lowest and highest alpha tried and not rejected, and the mortality each bears.
+    def interval(self, level: float | None = None, *, confidence: float = 0.95) -> pd.DataFrame:
+        """Find the lowest and highest true alpha that each method does not reject.
 
-        An end equal to the first or last alpha tried is open. Both are NaN if every alpha is rejected.
+        An end that equals the first or last alpha tried is open, since nothing beyond it was tested.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            A row for each method, with its ``estimate``, the ``lower`` and ``upper`` ends, and the extra
+            mortality that a stock could bear at each end (``mortality_low`` and ``mortality_high``). The
+            ends are NaN if every alpha is rejected.
         """
-        check_range("level", level, 0, 1)
+        level = _chosen(confidence, level)
         kept = pd.DataFrame(np.where(self.p_value > 1 - level, self.alphas[:, None], np.nan))
         low, high = kept.min().to_numpy(), kept.max().to_numpy()
         columns = {"estimate": self.observed, "low": low, "high": high}
         columns |= {"mortality_low": bearable_mortality(low), "mortality_high": bearable_mortality(high)}
-        return pd.DataFrame(columns, pd.Index(self.codes, name="method"))
+        # "low" and "high" are the earlier names of the two ends.
+        return pd.DataFrame(columns | {"lower": low, "upper": high}, pd.Index(self.codes, name="method"))
+
+    def __repr__(self) -> str:
+        tried = f"{self.alphas.size} true alphas from {self.alphas[0]:g} to {self.alphas[-1]:g}"
+        return f"Plausibility({tried}, tested by methods {', '.join(self.codes)})"
+
+
+def _chosen(confidence: float, level: float | None) -> float:
+    """`level` is the earlier name of `confidence`, and takes a value that is given by position."""
+    chosen = confidence if level is None else level
+    check_range("confidence", chosen, 0, 1)
+    return chosen
 
 
 def plausible_alphas(
@@ -105,18 +166,37 @@ def plausible_alphas(
     replicates: int = 1200,
     seed: Seed = 0,
 ) -> Plausibility:
-    """Test each true alpha against a real series, by simulating series like it and fitting them alike.
+    """Find the true values of alpha that could have given the estimates from a real series.
 
-    At each alpha the noise is calibrated to the series' coefficient of variation. The simulated series have
-    its length and its gaps. An alpha is rejected for a method when the real estimate (without flow) lies in
-    a tail of the simulated ones. Inverting these tests gives a confidence set that allows for the method's
-    bias, given the model.
+    For each true alpha, series are simulated with the length, the gaps and the coefficient of variation of
+    the real one, and are fitted in the same way. That alpha is rejected when the real estimate (without
+    flow) lies in a tail of the simulated estimates. The values that remain form a confidence set which
+    allows for the bias of the method, provided that the model is right.
 
-    - `cpue`: one series of consecutive years, NaN where a year is missing.
-    - `methods`: `standard_methods()` by default.
-    - `model`: the life table, feedback and form of error; its alpha is replaced. By default, striped bass.
-    - `vary`, `yearling_ratio`: where the noise is, as in `calibrate`.
-    - `replicates`: the least number of series to simulate at each alpha.
+    Parameters
+    ----------
+    cpue : array_like, shape (years,)
+        Catch rates for consecutive years, with NaN for a missing year.
+    methods : sequence of Method, optional
+        The ways of making indices of stock and recruits. The default is `standard_methods`.
+    model : RickerModel, optional
+        The life table, the kind of density dependence and the form of the error. Its alpha is replaced. The
+        default is the Hudson River striped bass.
+    alphas : sequence of float, optional
+        The true values to try, each 1 or more.
+    vary : {"survival", "cpue", "both"}, optional
+        Where the noise lies, as in `calibrate`.
+    yearling_ratio : float, optional
+        The spread of the year classes when ``vary="both"``, as in `calibrate`.
+    replicates : int, optional
+        The least number of series to simulate at each alpha.
+    seed : int or sequence of int, optional
+        The seed of the random numbers, which all the values of alpha share.
+
+    Returns
+    -------
+    Plausibility
+        The simulated estimates and the test of each alpha.
 
     Examples
     --------

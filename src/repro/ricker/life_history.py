@@ -11,15 +11,20 @@ from repro.common.errors import InputError
 
 @dataclass(frozen=True, init=False)
 class LifeHistory:
-    """What a fish does at each age, from 1 to the oldest, which is a plus group.
+    """The life table of a stock, from age 1 to an oldest age that is a plus group.
 
-    Arguments, each with one value per age:
-
-    - `fecundity`: eggs per fish (fraction female x fraction mature x eggs per mature female), in any unit.
-    - `survival`: fraction surviving *from the previous age*, or one number for all ages. The value for
-      age 1 is ignored, since the Ricker model sets it. The last value also applies within the plus group.
-    - `catch_share`: share by number of each age in the catch of a steady population.
-    - `weight`: weight of a fish. Leave it out if the CPUE counts fish.
+    Parameters
+    ----------
+    fecundity : array_like, shape (ages,)
+        Eggs per fish, in any unit. This is the fraction female, times the fraction mature, times the eggs
+        of a mature female.
+    survival : float or array_like, shape (ages,)
+        The fraction that survives *from the previous age*. The value for age 1 is ignored, since the Ricker
+        model sets it. The last value also applies within the plus group.
+    catch_share : array_like, shape (ages,)
+        The share of each age, by number, in the catch from a population at equilibrium.
+    weight : float or array_like, shape (ages,), optional
+        The weight of a fish, in any unit. Leave it out if the CPUE counts fish.
 
     Examples
     --------
@@ -114,9 +119,24 @@ STRIPED_BASS = (
 
 
 def striped_bass(survival: float = 0.43) -> LifeHistory:
-    """Hudson River striped bass, from Table 8 of Christensen, Goodyear and Kirk (1979).
+    """Return the life table of the Hudson River striped bass.
 
-    `survival` is the annual survival from age 1 on. Half the fish are female.
+    The table covers ages 1 to 15, with weights in pounds. Half of the fish are taken to be female.
+
+    Parameters
+    ----------
+    survival : float, optional
+        The annual survival from age 1 onward.
+
+    Returns
+    -------
+    LifeHistory
+        The life table.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency. Table 8.
 
     Examples
     --------

@@ -20,22 +20,46 @@ Seed = int | Sequence[int]
 
 @dataclass(frozen=True)
 class RickerModel:
-    """The population of Christensen, Goodyear and Kirk (1979, Eqs. 2-14), in ratios to its steady state.
+    """An age-structured population whose first-year survival follows a Ricker curve.
+
+    All quantities are ratios to their values at equilibrium::
 
         yearlings(t + 1) = alpha eggs(t) exp(r(t) + gamma H(t) - C) exp(-ln(alpha) F(t))
-        CPUE(t) = error(t) sum of catch_share(a) weight(a) N(a, t) / N(a, steady), scaled to 1 when steady
+        CPUE(t) = error(t) sum of catch_share(a) weight(a) N(a, t) / N(a, equilibrium)
 
-    - `life`, `alpha`: the life table, and the slope of the Ricker curve at the origin (1 or more).
-    - `feedback`: the crowding F is of `"eggs"`, or of `"fish"` aged 1 and over.
-    - `survival_sd`, `survival_mean`: of the normal noise r in log first-year survival.
-    - `gamma`, `flow_sd`: the effect of flow, and the SD of its normal deviation H.
-    - `correction_factor`: CF in C = CF (survival_sd^2 + (gamma flow_sd)^2). By default it is the value of
-      `correction_factor()`, so that alpha = 1 neither grows nor declines.
-    - `cpue_sd`, `cpue_error`: with G normal of this SD, the error is `"lognormal"`, exp(G - cpue_sd^2 / 2),
-      or `"normal"`, 1 + G given that it is positive.
-    - `start`: every age starts at this multiple of its steady state.
-    - `truncated_steady_state`: leave fish past the oldest age out of the steady state, as the testimony's
-      Eqs. 10-11 do. They still spawn, so the real alpha is slightly above the stated one.
+    The CPUE is scaled so that it is 1 at equilibrium.
+
+    Parameters
+    ----------
+    life : LifeHistory
+        The life table.
+    alpha : float
+        The slope of the Ricker curve at the origin, which must be 1 or more.
+    feedback : {"eggs", "fish"}, optional
+        Whether the density F is that of the eggs, or of all fish aged 1 and over.
+    survival_sd, survival_mean : float, optional
+        The standard deviation and the mean of the normal noise r in log first-year survival.
+    gamma : float, optional
+        The effect of one unit of flow on log survival.
+    flow_sd : float, optional
+        The standard deviation of the flow H, which is normal with a mean of zero.
+    correction_factor : float, optional
+        The factor CF in ``C = CF * (survival_sd**2 + (gamma * flow_sd)**2)``. By default it is computed by
+        `repro.ricker.correction_factor`, so that a stock with an alpha of 1 neither grows nor declines.
+    cpue_sd : float, optional
+        The standard deviation of the normal variable G behind the error in the CPUE.
+    cpue_error : {"lognormal", "normal"}, optional
+        The error is either ``exp(G - cpue_sd**2 / 2)``, or ``1 + G`` given that this is positive.
+    start : float, optional
+        Every age starts at this multiple of its equilibrium abundance.
+    truncated_steady_state : bool, optional
+        If true, fish beyond the oldest age are left out of the equilibrium, as in Equations 10 and 11 of
+        the original study. They still spawn, so the real alpha is then slightly above the stated one.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency. Equations 2 to 14.
     """
 
     life: LifeHistory
@@ -77,14 +101,27 @@ class Trajectory(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """A simulation, cut after its spin-up into consecutive replicates.
+    """A simulation, cut after its spin-up into consecutive replicate series.
 
-    `cpue`, `yearlings` and `eggs` are ratios to the steady state, and `flow` is the deviation from the mean.
-    Each has shape (replicates, years), after a first axis of streams if `streams` was given.
+    If the simulation was given ``streams``, every array has a first axis of streams as well.
 
-    - `by_year`: the same four uncut, spin-up included; the first year is the starting state.
-    - `survival_sd`, `cpue_sd`, `correction`: the noise and the term C that were used, one per stream.
-    - `on_target`: whether a calibration met its targets; true for a plain simulation.
+    Parameters
+    ----------
+    model : RickerModel
+        The population that was simulated.
+    years : int
+        The length of each replicate, in years.
+    spin_up : int
+        The number of years that were discarded at the start.
+    by_year : tuple of ndarray
+        The uncut ``cpue``, ``yearlings``, ``eggs`` and ``flow``, by name. They include the spin-up, and
+        their first year is the starting state.
+    survival_sd, cpue_sd : ndarray
+        The levels of noise that were used in each stream.
+    correction : ndarray
+        The term C that was subtracted from log survival in each stream.
+    on_target : ndarray of bool
+        Whether the calibration of each stream met its targets. It is true for a plain simulation.
     """
 
     model: RickerModel
@@ -98,18 +135,22 @@ class Run:
 
     @property
     def cpue(self) -> Array:
+        """The CPUE as a ratio to its equilibrium, with shape (replicates, years)."""
         return cut(self.by_year.cpue, self.spin_up, self.years)
 
     @property
     def yearlings(self) -> Array:
+        """The number of yearlings as a ratio to its equilibrium, with shape (replicates, years)."""
         return cut(self.by_year.yearlings, self.spin_up, self.years)
 
     @property
     def eggs(self) -> Array:
+        """Egg production as a ratio to its equilibrium, with shape (replicates, years)."""
         return cut(self.by_year.eggs, self.spin_up, self.years)
 
     @property
     def flow(self) -> Array:
+        """The deviation of the flow from its mean, with shape (replicates, years)."""
         return cut(self.by_year.flow, self.spin_up, self.years)
 
     @property
@@ -119,18 +160,29 @@ class Run:
 
     @property
     def yearling_ratio(self) -> Array:
-        """The largest year class of each replicate over its smallest."""
+        """The ratio of the largest year class in each replicate to the smallest."""
         return extreme_ratio(self.yearlings)
 
     def to_frame(self) -> pd.DataFrame:
-        """One stream by year (from 1), with the replicate of each year (0 during the spin-up)."""
+        """Return a simulation of one stream as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each year, numbered from 1. The column ``replicate`` is 0 during the spin-up.
+        """
         if self.by_year.cpue.ndim > 1:
-            raise InputError("Only a Run of one stream makes a table: simulate it without `streams`.")
+            raise InputError("Only a simulation of one stream can be made into a table. Leave out `streams`.")
         year = np.arange(self.by_year.cpue.size)
         replicate = np.maximum((year - self.spin_up) // self.years + 1, 0)
         return pd.DataFrame(
             {"replicate": replicate, **self.by_year._asdict()}, pd.Index(year + 1, name="year")
         )
+
+    def __repr__(self) -> str:
+        *streams, replicates, years = self.cpue.shape
+        each = f"{streams[0]} streams of " if streams else ""
+        return f"Run(alpha={self.model.alpha:g}, {each}{replicates} replicates of {years} years)"
 
 
 def simulate(
@@ -142,11 +194,37 @@ def simulate(
     spin_up: int = 50,
     streams: Sequence[int] | None = None,
 ) -> Run:
-    """Simulate `spin_up` + `replicates` x `years` years of a `RickerModel`.
+    """Simulate a population, and cut its history into replicate series.
 
-    - `seed`: a whole number of 0 or more, or several of them, such as (seed, number of the Run).
-    - `streams`: numbers of independent random streams to simulate side by side. Each stream depends only on
-      the seed and its own number. Without it you get stream 0, with no axis of streams.
+    One long history of ``spin_up + replicates * years`` years is simulated, so each replicate starts where
+    the one before it ended.
+
+    Parameters
+    ----------
+    model : RickerModel
+        The population and its noise.
+    seed : int or sequence of int, optional
+        A whole number of 0 or more, or several of them, such as a seed and the number of an experiment.
+    years : int, optional
+        The length of each replicate series, in years.
+    replicates : int, optional
+        The number of consecutive series.
+    spin_up : int, optional
+        The number of years to discard at the start.
+    streams : sequence of int, optional
+        The numbers of independent random streams to simulate side by side. Each stream depends only on the
+        seed and its own number. The default is stream 0 alone, and the results then have no axis of
+        streams.
+
+    Returns
+    -------
+    Run
+        The simulated series.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency.
 
     Examples
     --------

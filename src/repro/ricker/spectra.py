@@ -12,9 +12,17 @@ from repro.common.errors import InputError
 
 @dataclass(frozen=True)
 class Spectra:
-    """The result of `spectra`: `series` and its straight-line `trend`, with years on the last axis.
+    """A series with its linear trend, from which its spectra are computed.
 
-    Every spectrum is of the residuals x(t), t = 0 .. n - 1. Frequencies are in cycles a year.
+    `spectra` returns this object. Every spectrum is that of the residuals x(t) from the trend, for t = 0 to
+    n - 1. Frequencies are in cycles per year.
+
+    Parameters
+    ----------
+    series : ndarray, shape (..., years)
+        The yearly values.
+    trend : ndarray, shape (..., years)
+        The straight line fitted to them by least squares.
     """
 
     series: Array
@@ -22,47 +30,120 @@ class Spectra:
 
     @property
     def residuals(self) -> Array:
+        """The series less its trend."""
         return self.series - self.trend
 
     def periodogram(self) -> tuple[Array, Array]:
-        """The frequencies f = k / n up to 0.5, and (2 / n) |sum of x(t) exp(-2 pi i f t)|^2 at each."""
+        """Compute the periodogram, ``(2 / n) |sum of x(t) exp(-2 pi i f t)|**2``.
+
+        Returns
+        -------
+        frequency : ndarray, shape (frequencies,)
+            The Fourier frequencies ``f = k / n``, up to 0.5.
+        power : ndarray, shape (..., frequencies)
+            The periodogram at each frequency.
+        """
         years = self.series.shape[-1]
         return np.fft.rfftfreq(years)[1:], 2 / years * np.abs(np.fft.rfft(self.residuals)[..., 1:]) ** 2
 
     def cumulative_periodogram(self) -> tuple[Array, Array]:
-        """The same frequencies, and the share of the periodogram up to each."""
+        """Compute the share of the periodogram that lies at or below each frequency.
+
+        Returns
+        -------
+        frequency : ndarray, shape (frequencies,)
+            The frequencies of the `periodogram`.
+        share : ndarray, shape (..., frequencies)
+            The cumulative share, which rises to 1.
+        """
         frequency, power = self.periodogram()
         return frequency, power.cumsum(axis=-1) / power.sum(axis=-1, keepdims=True)
 
     def departure(self) -> Array:
-        """The largest gap between the cumulative periodogram and the straight line of white noise."""
+        """Measure how far the series departs from white noise.
+
+        Returns
+        -------
+        ndarray
+            For each series, the largest gap between its cumulative periodogram and the straight line that
+            white noise would follow.
+        """
         frequency, cumulative = self.cumulative_periodogram()
         return np.abs(cumulative - frequency / frequency[-1]).max(axis=-1)
 
     def limit(self, significance: float = 0.05) -> float:
-        """The Kolmogorov-Smirnov limit for `departure`. Beyond it the series is not white noise.
+        """Compute the Kolmogorov-Smirnov critical value for `departure`.
 
-        On a short series the test is cautious: it rejects white noise less often than `significance`.
+        On a short series the test is conservative: it rejects white noise less often than its nominal level.
+
+        Parameters
+        ----------
+        significance : float, optional
+            The level of the test, between 0 and 1.
+
+        Returns
+        -------
+        float
+            The departure beyond which white noise is rejected.
         """
         check_range("significance", significance, 0, 1)
         return float(smirnovi(self.series.shape[-1] // 2 - 1, significance / 2))
 
     def fourier_amplitude(self, points: int = 500) -> tuple[Array, Array]:
-        """`points` frequencies up to 0.5, and (2 / n) |sum of x(t) exp(-2 pi i f t)| at each."""
+        """Compute the amplitude ``(2 / n) |sum of x(t) exp(-2 pi i f t)|`` on a fine grid of frequencies.
+
+        Parameters
+        ----------
+        points : int, optional
+            The number of evenly spaced frequencies, up to 0.5.
+
+        Returns
+        -------
+        frequency : ndarray, shape (points,)
+            The frequencies.
+        amplitude : ndarray, shape (..., points)
+            The amplitude at each frequency, in the units of the series.
+        """
         frequency = _frequencies(points)
         years = self.series.shape[-1]
         waves = np.exp(-2j * np.pi * np.outer(np.arange(years), frequency))
         return frequency, 2 / years * np.abs(self.residuals @ waves)
 
     def dominant_period(self, points: int = 2000) -> Array:
-        """The period in years of the tallest peak of the Fourier amplitude."""
+        """Find the period of the tallest peak in the Fourier amplitude.
+
+        Parameters
+        ----------
+        points : int, optional
+            The number of frequencies to search.
+
+        Returns
+        -------
+        ndarray
+            The period of each series, in years.
+        """
         frequency, amplitude = self.fourier_amplitude(points)
         return 1 / frequency[amplitude.argmax(axis=-1)]
 
     def maximum_entropy(self, order: int, points: int = 500) -> tuple[Array, Array]:
-        """For one series, the spectral density of the autoregression of this order, fitted by Burg's method.
+        """Compute the maximum entropy spectrum of one series.
 
-        It is 2 v / |1 - sum of a(k) exp(-2 pi i f k)|^2, with coefficients a and innovation variance v.
+        This is the spectral density of an autoregression fitted by Burg's method, ``2 v / |1 - sum of a(k)
+        exp(-2 pi i f k)|**2``, with coefficients a and innovation variance v.
+
+        Parameters
+        ----------
+        order : int
+            The order of the autoregression, from 1 to n - 2.
+        points : int, optional
+            The number of evenly spaced frequencies, up to 0.5.
+
+        Returns
+        -------
+        frequency : ndarray, shape (points,)
+            The frequencies.
+        density : ndarray, shape (points,)
+            The spectral density at each frequency.
         """
         from statsmodels.regression.linear_model import burg
 
@@ -75,6 +156,10 @@ class Spectra:
         response = 1 - coefficients @ np.exp(-2j * np.pi * np.outer(np.arange(1, order + 1), frequency))
         return frequency, 2 * variance / np.abs(response) ** 2
 
+    def __repr__(self) -> str:
+        years = self.series.shape[-1]
+        return f"Spectra({self.series.size // years:,} series of {years} years)"
+
 
 def _frequencies(points: int) -> Array:
     check_count("points", points, 1)
@@ -82,9 +167,22 @@ def _frequencies(points: int) -> Array:
 
 
 def spectra(series: ArrayLike) -> Spectra:
-    """Remove the linear trend from a yearly series, ready for its spectra and the test for white noise.
+    """Remove the linear trend from a yearly series, in order to look for cycles in it.
 
-    `series` has at least 6 years, with no gap, along its last axis; axes before it hold separate series.
+    Parameters
+    ----------
+    series : array_like, shape (..., years)
+        At least 6 consecutive years, with no gap. Any leading axes hold separate series.
+
+    Returns
+    -------
+    Spectra
+        An object whose methods give the spectra and the test for white noise.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency. Appendix B.
 
     Examples
     --------

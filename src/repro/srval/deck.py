@@ -23,10 +23,22 @@ class Card(NamedTuple):
 
 
 class Deck(Mapping[str, Any]):
-    """A checked deck, as a mapping from the guide's variable names to their values.
+    """A checked card deck, as a mapping from the guide's variable names to their values.
 
-    An array element carries its subscripts, as in `deck["FM(4)"]` or `deck["WTR(2,3)"]`. `str(deck)` is
-    its text, with every comment and label kept. `name` stands for the deck in error messages.
+    An element of an array carries its subscripts, as in ``deck["FM(4)"]`` or ``deck["WTR(2,3)"]``.
+    ``str(deck)`` gives the text of the deck, with every comment and label kept.
+
+    Parameters
+    ----------
+    text : str
+        The cards, one on each line.
+    name : str, optional
+        What to call the deck in error messages.
+
+    References
+    ----------
+    Christensen, Kirk and Goodyear (1982). A user's guide for the stock-recruitment model validation
+    program. Oak Ridge National Laboratory, ORNL/TM-8216. Table 2-2.
     """
 
     def __init__(self, text: str, name: str = "The deck") -> None:
@@ -62,9 +74,22 @@ class Deck(Mapping[str, Any]):
         return f"<Deck {self.name!r} of {len(self._cards) + len(self._unread)} cards>"
 
     def replace(self, changes: Mapping[str, object] | None = None, /, **named: object) -> "Deck":
-        """A copy with new values punched in: `deck.replace({"FM(4)": 0.1}, ALPHA=5)`.
+        """Make a copy of the deck with new values on its cards.
 
-        Changing a count, such as NLAG or NMAX, adds or removes cards. Give the values that new cards need.
+        Changing a count, such as NLAG or NMAX, adds or removes cards, and the values that any new cards
+        need must be given too.
+
+        Parameters
+        ----------
+        changes : mapping of str to object, optional
+            New values by the names of their variables. Use this for names with subscripts, such as "FM(4)".
+        **named
+            New values as keywords, such as ``ALPHA=5``.
+
+        Returns
+        -------
+        Deck
+            The changed copy.
         """
         changes = {**(changes or {}), **named}
         old = {card.slot.role: card for card in self._cards}
@@ -97,7 +122,22 @@ class Deck(Mapping[str, Any]):
     def with_data(
         self, first_year: int, cpue: Iterable[float], flow: Iterable[float] | None = None
     ) -> "Deck":
-        """A copy with this as its one real series, and LAWFLG = 1. Without `flow`, NPAR becomes 2."""
+        """Make a copy of the deck that fits your own series as its first replicate.
+
+        Parameters
+        ----------
+        first_year : int
+            The year of the first value.
+        cpue : iterable of float
+            Catch rates for consecutive years.
+        flow : iterable of float, optional
+            The river flow in each of those years. Without it, the deck is set to fit no flow (``NPAR = 2``).
+
+        Returns
+        -------
+        Deck
+            A copy with these data cards and with ``LAWFLG = 1``.
+        """
         catches = list(cpue)
         flows = [0.0] * len(catches) if flow is None else list(flow)
         if len(flows) != len(catches):

@@ -19,12 +19,19 @@ FLOW_COLUMNS = ["flow_alpha", "flow_beta", "flow_gamma", "flow_r2", "flow_beta_p
 
 @dataclass(frozen=True, eq=False)
 class DeckRun:
-    """The result of `run_deck`.
+    """The simulation and the fits that `run_deck` returns.
 
-    - `deck`, `simulation`: the deck, and its population as a `repro.ricker.Run`.
-    - `cpue`, `flow`: the series that were fitted, in the deck's units, with shape (replicates, years).
-      With LAWFLG = 1 the first row is the real one.
-    - `fits`: their `repro.ricker.RickerFits`.
+    Parameters
+    ----------
+    deck : Deck
+        The deck that was run.
+    simulation : repro.ricker.Run
+        The simulated population.
+    cpue, flow : ndarray, shape (replicates, years)
+        The series that were fitted, in the units of the deck. If the deck sets ``LAWFLG = 1``, the first
+        row is the real series.
+    fits : repro.ricker.RickerFits
+        The Ricker fits to those series.
     """
 
     deck: Deck
@@ -35,11 +42,12 @@ class DeckRun:
 
     @property
     def has_real_data(self) -> bool:
+        """Whether the first replicate is the real series at the end of the deck."""
         return bool(self.deck["LAWFLG"] == 1)
 
     @property
     def years(self) -> int:
-        """The years simulated, spin-up included."""
+        """The number of years that were simulated, including the spin-up."""
         return int(self.simulation.by_year.cpue.size)
 
     @property
@@ -48,14 +56,31 @@ class DeckRun:
         return self.cpue.std(axis=1, ddof=1) / self.cpue.mean(axis=1)
 
     def to_frame(self) -> pd.DataFrame:
-        """The fits by replicate and method. The `flow_` columns are NaN where flow was not fitted."""
+        """Return the fits as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each replicate and method. The columns that start with ``flow_`` are NaN where flow
+            was not fitted.
+        """
         frame = self.fits.to_frame().drop(columns="name").rename_axis(["replicate", "method"])
         frame.insert(1, "cv", np.repeat(self.cv, len(self.fits.methods)))
         return frame.reindex(columns=frame.columns.union(FLOW_COLUMNS, sort=False))
 
     def records(self) -> list[str]:
-        """The fits as the 80-column records of Table 4-1."""
+        """Return the fits as the program punched them.
+
+        Returns
+        -------
+        list of str
+            An 80-column record for each fit, laid out as in Table 4-1 of the guide.
+        """
         return list(self._records)
+
+    def __repr__(self) -> str:
+        replicates, years = self.cpue.shape
+        return f"DeckRun({replicates} replicates of {years} years, by methods {', '.join(self.fits.codes)})"
 
     @functools.cached_property
     def _records(self) -> list[str]:
@@ -63,9 +88,27 @@ class DeckRun:
 
 
 def run_deck(deck: Deck) -> DeckRun:
-    """Simulate the population of a deck, and fit each replicate by each of its methods.
+    """Simulate the population that a deck describes, and fit each replicate by each of its methods.
 
-    An option that cannot be honoured raises `InputError`, which names the card and its columns.
+    Parameters
+    ----------
+    deck : Deck
+        The input cards.
+
+    Returns
+    -------
+    DeckRun
+        The simulated series and their fits.
+
+    Raises
+    ------
+    InputError
+        If the deck asks for an option that cannot be honoured. The message names the card and its columns.
+
+    References
+    ----------
+    Christensen, Kirk and Goodyear (1982). A user's guide for the stock-recruitment model validation
+    program. Oak Ridge National Laboratory, ORNL/TM-8216.
 
     Examples
     --------

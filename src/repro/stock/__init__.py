@@ -1,7 +1,8 @@
-"""The book's methods on your own stock: one call each, on a path or a DataFrame.
+"""The book's methods applied to your own stock, with one call for each.
 
-Each call is the command of the same name, and returns an `Analysis` that prints as that command does.
-`EXAMPLES` is the folder of simulated files to try them on.
+Each function does the work of the command with the same name, on a file or a DataFrame. It returns an
+`Analysis`, which prints as the command does. ``EXAMPLES`` is the path of a folder of simulated files to try
+them on.
 """
 
 from repro.common.paths import DATA

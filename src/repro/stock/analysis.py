@@ -25,10 +25,14 @@ _WIDTH = 100
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Analysis(ABC):
-    """The result of a call on your own data. It prints as a short table with its findings.
+    """The result of analysing your own data, which prints as a short table with its conclusions.
 
-    - `source`: the path that was read, or a phrase for a DataFrame.
-    - `warnings`: the text of each `DataWarning`: what was left out, what was assumed, what looks wrong.
+    Parameters
+    ----------
+    source : str
+        The path that was read, or a phrase that stands for a DataFrame.
+    warnings : tuple of str
+        The text of every `~repro.DataWarning`: what was left out, what was assumed and what looks wrong.
     """
 
     source: str
@@ -41,7 +45,13 @@ class Analysis(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints, with NaN where JSON has null."""
+        """Return the results as the command prints them with ``--json``.
+
+        Returns
+        -------
+        dict
+            The results, with NaN where the JSON has null.
+        """
 
     @abstractmethod
     def _findings(self) -> list[str]:
@@ -54,11 +64,23 @@ class Analysis(ABC):
     def _exhibits(self) -> Iterator[Exhibit]: ...
 
     def exhibits(self) -> dict[str, Exhibit]:
-        """The report's tables and figures by label. A table's `values` is a DataFrame."""
+        """Return the tables and figures of the report.
+
+        Returns
+        -------
+        dict
+            Each table or figure by its label. The ``values`` of a table are a DataFrame.
+        """
         return {exhibit.label: exhibit for exhibit in self._exhibits()}
 
     def show(self, *labels: str) -> None:
-        """Display the exhibits with these labels in Jupyter; all of them if none is named."""
+        """Display tables and figures of the report in Jupyter.
+
+        Parameters
+        ----------
+        *labels : str
+            The labels of those to show. All are shown if none is named.
+        """
         from repro.presentation import show
 
         exhibits = self.exhibits()
@@ -68,7 +90,15 @@ class Analysis(ABC):
         show(*(exhibits[label] for label in labels or exhibits), prefix=self._command)
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write the HTML report, its CSV tables and their workbook, as `--out` does: all of them or none."""
+        """Write the HTML report, with its tables as CSV files and as a workbook.
+
+        This is what the command does with ``--out``. Either all of the files are written, or none is.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            The folder to write to. Your own files in it are never replaced.
+        """
         from repro.presentation.report import write_report
         from repro.presentation.text import literal
 

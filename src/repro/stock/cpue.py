@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from repro.common.errors import InputError, held_warnings, unknown_name, warn
+from repro.common.options import option
 from repro.common.phrases import counted, listed
 from repro.exhibits import Exhibit
 from repro.readers import read_cpue, read_life_table
@@ -39,16 +40,29 @@ NOISE = {"survival": "first-year survival", "cpue": "the measurement of CPUE"}
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RickerAnalysis(Analysis):
-    """What `ricker` returns.
+    """The Ricker fits to a CPUE series and their tests, as `ricker` returns them.
 
-    - `series`: the CPUE, and any flow, by year.
-    - `methods`: the `repro.ricker.Method`s that the series was long enough for.
-    - `fits`: a row for each: `name`, `n`, `alpha`, `beta`, `r2`, `beta_p`; the same with flow, as
-      `flow_alpha` and so on; and `plausible_low` and `plausible_high`, the ends of the true alphas that are
-      not rejected at 5%; and `suits_life`, false for a method with a lag at which your fish do not spawn.
-    - `plausibility`: the `repro.ricker.Plausibility` behind those two columns.
-    - `life_table_assumed`: whether the Hudson's striped bass stood in for a life table.
-    - `noise`: where the simulated stocks have their noise.
+    Parameters
+    ----------
+    source : str
+        The path that was read, or a phrase that stands for a DataFrame.
+    warnings : tuple of str
+        The text of every `~repro.DataWarning`: what was left out, what was assumed and what looks wrong.
+    series : DataFrame
+        The CPUE, and any flow, by year.
+    methods : tuple of repro.ricker.Method
+        The methods for which the series was long enough.
+    fits : DataFrame
+        A row for each method, with the columns of `repro.ricker.RickerFits.to_frame`. In addition,
+        ``plausible_low`` and ``plausible_high`` are the lowest and highest true alpha that are not rejected
+        at the 5% level, and ``suits_life`` is false for a method that uses a lag at which your fish do not
+        spawn.
+    plausibility : repro.ricker.Plausibility
+        The simulations behind the plausible values of alpha.
+    life_table_assumed : bool
+        Whether the life table of the Hudson River striped bass was used for want of another.
+    noise : {"survival", "cpue"}
+        Where the simulated stocks have their noise.
     """
 
     series: pd.DataFrame
@@ -69,7 +83,33 @@ class RickerAnalysis(Analysis):
             "noise": self.noise,
             "alphas_tried": self.plausibility.alphas.tolist(),
             "fits": self.fits.reset_index().to_dict("records"),
+            "warnings": list(self.warnings),
         }
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the fits as a table.
+
+        Returns
+        -------
+        DataFrame
+            A copy of ``fits``.
+        """
+        return self.fits.copy()
+
+    def interval(self, confidence: float = LEVEL) -> pd.DataFrame:
+        """Find the lowest and highest true alpha that each method does not reject.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            The table of `repro.ricker.Plausibility.interval`, with the ends ``lower`` and ``upper``.
+        """
+        return self.plausibility.interval(confidence=confidence)
 
     def _findings(self) -> list[str]:
         years, alpha, tried = self.series.index, self._suitable["alpha"], self.plausibility.alphas
@@ -78,8 +118,9 @@ class RickerAnalysis(Analysis):
         )
         estimates = " to ".join(dict.fromkeys(f"{end:.3g}" for end in (alpha.min(), alpha.max())))
         return [
-            f"CPUE of {years[0]}-{years[-1]}: alpha is estimated at {estimates} by "
-            f"{counted(len(alpha), 'method')}. {self._verdict()}{self._set_aside()}",
+            f"From the CPUE of {years[0]}-{years[-1]}, Ricker's alpha (recruits per parent when parents are "
+            f"few) is estimated at {estimates} by {counted(len(alpha), 'method')}. "
+            f"{self._verdict()}{self._set_aside()}",
             f"The test simulates stocks with a true alpha of {tried[0]:g} to {tried[-1]:g}, {life} and "
             f"enough noise in {NOISE[self.noise]} to match this series' CV of {self.plausibility.cv:.2f}. A "
             f"true alpha is plausible when your estimate lies in the central {LEVEL:.0%} of "
@@ -93,7 +134,7 @@ class RickerAnalysis(Analysis):
     def _set_aside(self) -> str:
         if (others := self.fits.index.difference(self._suitable.index)).empty:
             return ""
-        return f" Not counted, for a lag at which your fish do not spawn: method {listed(others, 12)}."
+        return f" Method {listed(others, 12)} is left out: your fish do not spawn at one of its lags."
 
     def _verdict(self) -> str:
         tried = self.plausibility.alphas
@@ -158,13 +199,31 @@ def ricker(
     noise: str = "survival",
     seed: int = 0,
 ) -> RickerAnalysis:
-    """Fit a Ricker curve to a CPUE series in twelve ways, and find the true alphas that it leaves plausible.
+    """Fit a Ricker curve to a CPUE series in twelve ways, and find the true alphas that remain plausible.
 
-    - `source`, `years`: as for `repro.readers.read_cpue`.
-    - `life_table`: as for `repro.readers.read_life_table`. It sets the three matrix methods and the simulated
-      stocks. Without one, the Hudson River's striped bass is assumed, with a warning.
-    - `noise`: whether the simulated series vary through first-year `"survival"` or through error in `"cpue"`.
-    - `seed`: of the simulation. The fits do not depend on it.
+    Parameters
+    ----------
+    source : str, path-like, TableFile or DataFrame
+        The series, as `repro.readers.read_cpue` reads it.
+    life_table : str, path-like, TableFile or DataFrame, optional
+        The life table, as `repro.readers.read_life_table` reads it. It sets the three matrix methods and
+        the simulated stocks. Without one, the Hudson River striped bass is assumed, with a warning.
+    years : tuple of int, optional
+        The first and the last year to use.
+    noise : {"survival", "cpue"}, optional
+        Whether the simulated series vary because of first-year survival, or because of error in the CPUE.
+    seed : int, optional
+        The seed of the simulation. The fits themselves do not depend on it.
+
+    Returns
+    -------
+    RickerAnalysis
+        The fits, their tests and any warnings.
+
+    References
+    ----------
+    Christensen, Goodyear and Kirk (1979). An analysis of the validity of the utilities' stock-recruitment
+    curve-fitting exercise. Testimony for the US Environmental Protection Agency.
 
     Examples
     --------
@@ -185,7 +244,7 @@ def ricker(
         if life is None:
             warn(
                 "No life table was given, so that of the Hudson River's striped bass is assumed for methods "
-                "X, Y and Z and for the plausible alphas. Give yours with --life-table."
+                "X, Y and Z and for the plausible alphas. Give yours with " + option("life_table") + "."
             )
         elif not FIXED_LAGS[0] <= life.generation_time <= FIXED_LAGS[1]:
             warn(
@@ -203,7 +262,7 @@ def ricker(
             plausibility = plausible_alphas(series["cpue"], methods, model=model, vary=noise, seed=seed)
         interval = plausibility.interval(LEVEL)
         for parameter, odd, meaning in (
-            ("beta is negative", fits["beta"] < 0, "survival would rise with crowding"),
+            ("beta is negative", fits["beta"] < 0, "survival would rise as the stock grows"),
             ("alpha is below 1", fits["alpha"] < 1, "a sparse stock could not replace itself"),
         ):
             if odd.any():
@@ -213,7 +272,7 @@ def ricker(
         warnings=tuple(warned),
         series=series,
         methods=methods,
-        fits=fits.assign(plausible_low=interval["low"], plausible_high=interval["high"]),
+        fits=fits.assign(plausible_low=interval["lower"], plausible_high=interval["upper"]),
         plausibility=plausibility,
         life_table_assumed=life is None,
         noise=noise,

@@ -20,11 +20,20 @@ __all__ = ["MultistockAnalysis", "multistock"]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MultistockAnalysis(Analysis):
-    """What `multistock` returns.
+    """The ranked multi-stock models, as `multistock` returns them.
 
-    - `panel`: the `repro.multistock.Panel` that was read.
-    - `comparison`: the `repro.multistock.Comparison`, with each fit and the reason for each model skipped.
-    - `yearly_from`, `step_from`: the first brood years of extra mortality that were assumed.
+    Parameters
+    ----------
+    source : str
+        The path that was read, or a phrase that stands for a DataFrame.
+    warnings : tuple of str
+        The text of every `~repro.DataWarning`: what was left out, what was assumed and what looks wrong.
+    panel : repro.multistock.Panel
+        The data that were read.
+    comparison : repro.multistock.Comparison
+        Each fit, and the reason for each model that was skipped.
+    yearly_from, step_from : int
+        The first brood years that were assumed for the yearly and the constant extra mortality.
     """
 
     panel: Panel
@@ -37,23 +46,23 @@ class MultistockAnalysis(Analysis):
 
     @property
     def curves(self) -> pd.DataFrame:
-        """Each stock's a and b by the best model, with 95% intervals.
+        """The coefficients a and b of each stock in the best model, with their 95% intervals.
 
-        `ricker_a` and `ricker_b` are those of the best model without p.
+        The columns ``ricker_a`` and ``ricker_b`` come from the best of the models that have no exponent p.
         """
         plain = stock_curves(best_ricker(self.comparison))[["a", "b"]].add_prefix("ricker_")
         return stock_curves(self.comparison.best).join(plain)
 
     def _power(self) -> dict[str, float] | None:
         """The best model's p with its 95% interval, if it has one."""
-        rows = self.comparison.best.confidence_interval().query("term == 'p'")
+        rows = self.comparison.best.interval().query("term == 'p'")
         return (
             {end: float(rows[end].iloc[0]) for end in ("estimate", "lower", "upper")} if len(rows) else None
         )
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "models": self.comparison.table().to_dict("records"),
+            "models": self.comparison.to_frame().to_dict("records"),
             "best": self.comparison.best.model.name,
             "skipped": self.comparison.skipped,
             "impacted_region": self.comparison.impacted_region,
@@ -63,7 +72,33 @@ class MultistockAnalysis(Analysis):
             "ricker_model": best_ricker(self.comparison).model.name,
             "p": self._power(),
             "cautions": self._cautions(),
+            "warnings": list(self.warnings),
         }
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the scores of the models as a table.
+
+        Returns
+        -------
+        DataFrame
+            The table of `repro.multistock.Comparison.to_frame`.
+        """
+        return self.comparison.to_frame()
+
+    def interval(self, confidence: float = 0.95) -> pd.DataFrame:
+        """Compute a confidence interval for every coefficient of the best model.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            The table of `repro.multistock.Fit.interval`, with the ends ``lower`` and ``upper``.
+        """
+        return self.comparison.best.interval(confidence)
 
     def _findings(self) -> list[str]:
         panel, comparison, best = self.panel, self.comparison, self.comparison.best.model
@@ -73,7 +108,8 @@ class MultistockAnalysis(Analysis):
             else f"Only Model {best.name} could be fitted"
         )
         answer = (
-            f"{counted(len(panel.stocks), 'stock')} in {counted(len(panel.regions), 'region')}, brood years "
+            f"The data cover {counted(len(panel.stocks), 'stock')} in "
+            f"{counted(len(panel.regions), 'region')}, for the brood years "
             f"{panel.years[0]}-{panel.years[-1]}. {choice}: {best.title}."
         )
         findings = [" ".join([answer, *self._cautions()]), *self._reading_of_curves()]
@@ -84,7 +120,7 @@ class MultistockAnalysis(Analysis):
         }
         if used := [form for symbol, form in forms.items() if symbol in symbols]:
             findings.append(
-                f"Extra mortality is charged to the region {comparison.impacted_region!r}, "
+                f"Extra mortality is assumed to fall on the region {comparison.impacted_region!r}, "
                 f"{' or '.join(used)}."
             )
         models_by_reason: dict[str, list[str]] = {}
@@ -110,8 +146,8 @@ class MultistockAnalysis(Analysis):
         mortality = {"M", "X", "q", "mu", "d", "delta_m"} & set(ricker.model.symbols)
         meaning = (
             f"In Model {ricker.model.name}, a is ln(recruits per spawner) at low density"
-            f"{', before passage and extra mortality' * bool(mortality)}, with no correction for bias. "
-            "b is per spawner."
+            f"{', before passage and extra mortality' if mortality else ''}, with no correction for bias. "
+            "The density dependence b is the fall in that logarithm for each added spawner."
         )
         if (p := self._power()) is None:
             return [meaning]
@@ -132,7 +168,7 @@ class MultistockAnalysis(Analysis):
         ]
 
     def _short_table(self) -> str:
-        table = self.comparison.table()[["model", "title", "n", "k", "aic", "aicc", "bic"]]
+        table = self.comparison.to_frame()[["model", "title", "n", "k", "aic", "aicc", "bic"]]
         fits = dict.fromkeys([self.comparison.best, best_ricker(self.comparison)])
         columns = {
             f"{term}, Model {fit.model.name}": fit.estimates(term).map(f"{{:{digits}}}".format)
@@ -159,11 +195,30 @@ def multistock(
     yearly_from: int = 1970,
     step_from: int = 1972,
 ) -> MultistockAnalysis:
-    """Fit and rank the multi-stock Ricker models that a panel's columns allow.
+    """Fit and rank the multi-stock Ricker models that the columns of a table allow.
 
-    - `source`, `covariates`: as for `repro.readers.read_panel`.
-    - `impacted_region`, `yearly_from`, `step_from`: whose stocks bear extra mortality, and from which brood
-      years, as for `repro.multistock.compare`. The default years are those of the Snake River.
+    Parameters
+    ----------
+    source : str, path-like, TableFile or DataFrame
+        The spawners and recruits, as `repro.readers.read_panel` reads them.
+    covariates : sequence of str, optional
+        The headings of columns to use as covariates.
+    impacted_region : str, optional
+        The region whose stocks bear the extra mortality. The default is the region with the worst passage.
+    yearly_from : int, optional
+        The first brood year of the extra mortality that differs from year to year. The default is that of
+        the Snake River.
+    step_from : int, optional
+        The first brood year of the constant extra mortality. The default is that of the Snake River.
+
+    Returns
+    -------
+    MultistockAnalysis
+        The fits, each stock's curve and any warnings.
+
+    References
+    ----------
+    Peters and Marmorek (1997). A generalized prospective modelling framework. PATH memo of 1 August.
 
     Examples
     --------

@@ -30,8 +30,8 @@ _FLOW_COLUMNS = {
 }
 _RANGE_COLUMNS = {
     "estimate": "Estimated α",
-    "low": "Lowest α",
-    "high": "Highest α",
+    "lower": "Lowest α",
+    "upper": "Highest α",
     "mortality_low": "Bearable mortality, low",
     "mortality_high": "Bearable mortality, high",
 }
@@ -78,10 +78,11 @@ def exhibits(
     )
     yield Table(
         "Fits",
-        "Least-squares fits of ln(R/P) = ln α − βP, with recruits R and parents P made from the CPUE.",
+        "Least-squares fits of ln(R/P) = ln α − βP, "
+        "where the indices of recruits, R, and of parents, P, are both made from the CPUE.",
         fits[list(_FIT_COLUMNS)].rename(columns=_FIT_COLUMNS),
         digits=_DIGITS,
-        notes=[f"Disregard method {unsuited}: your fish do not spawn at all of the lags."]
+        notes=[f"Disregard method {unsuited}: your fish do not spawn at some of the ages that it assumes."]
         if unsuited
         else [],
         made_by=name_of(fit_ricker),
@@ -110,6 +111,7 @@ def exhibits(
         lambda sheet: draw_each_method(sheet, test=True),
         alt="A panel for each method: a band of estimated alpha against true alpha, crossed by the real "
         "estimate.",
+        title="Could the fits tell one α from another?",
         size=size,
         made_by=name_of(plausible_alphas),
     )
@@ -117,7 +119,9 @@ def exhibits(
         "Plausible alphas",
         f"The lowest and highest true α that each method does not reject at {1 - level:.0%}, and the lasting "
         "extra mortality, 1 − 1/α, that a stock with that α can bear.",
-        plausibility.interval(level).rename(columns=_RANGE_COLUMNS).rename_axis("Method"),
+        plausibility.interval(level)[list(_RANGE_COLUMNS)]
+        .rename(columns=_RANGE_COLUMNS)
+        .rename_axis("Method"),
         digits=dict(zip(_RANGE_COLUMNS.values(), (2, "g", "g", ".0%", ".0%"), strict=True)),
         notes=[f"No α above {plausibility.alphas[-1]:g} was tried. A blank means that every α was rejected."],
         made_by=name_of(plausible_alphas),

@@ -33,7 +33,7 @@ def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
     best = comparison.best
     yield Figure(
         "Panel",
-        "Survival from spawner to recruit in each stock and brood year. Grey: no usable row.",
+        "Survival from spawner to recruit in each stock and brood year. Grey means no usable data.",
         lambda sheet: plot_coverage(sheet.subplots(), panel),
         alt="A coloured grid of log recruits per spawner, stocks by brood years.",
         size=(7, max(1 + names_height(panel.stocks), 2.4)),
@@ -41,7 +41,7 @@ def exhibits(panel: Panel, comparison: Comparison) -> Iterator[Exhibit]:
     yield Table(
         "Models",
         "Each model that could be fitted, on n stock-years with k coefficients. Lower scores are better.",
-        comparison.table().set_index("model")[list(_SCORES)].rename(columns=_SCORES).rename_axis("Model"),
+        comparison.to_frame().set_index("model")[list(_SCORES)].rename(columns=_SCORES).rename_axis("Model"),
         digits={"Residual SD": 3, "AIC": 1, "AICc": 1, "BIC": 1},
         made_by=name_of(compare),
     )
@@ -92,7 +92,7 @@ def curves(fit: Fit, label: str, which: str) -> Table:
 
 
 def coefficients(fit: Fit) -> Table:
-    rows = fit.confidence_interval()
+    rows = fit.interval()
     labels = [
         term
         if label == term
