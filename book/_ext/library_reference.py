@@ -48,6 +48,7 @@ def _link_types(app: Sphinx, config: Config) -> None:
     classes = [name for name, item in public_names() if inspect.isclass(item)]
     ours = {spelling: spelling for name in classes for spelling in (name, name.rpartition(".")[2])}
     config.numpydoc_xref_aliases = {name: name for name in DEFAULT_LINKS} | ours
+    config.numpydoc_xref_ignore = "all"  # any other word
 
 
 def _admit_pages(app: Sphinx, config: Config) -> None:
@@ -65,7 +66,7 @@ def _admit_pages(app: Sphinx, config: Config) -> None:
     # A name that two packages export has its page in the first.
     homes = [name for same in _by_short_name().values() for name in same]
     config.autosummary_context = {"constants": constants, "homes": homes}
-    wanted = {files.get(name, name) for name in names}
+    wanted = {files.get(name, name) for name in (*PACKAGES, *homes)}
     for page in Path(app.srcdir, _FOLDER).glob("*.rst"):
         if page.stem not in wanted:
             page.unlink()

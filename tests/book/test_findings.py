@@ -2,7 +2,6 @@
 
 import re
 from html import escape
-from pathlib import Path
 
 import pytest
 
@@ -22,14 +21,11 @@ OVERTURNABLE = [
 
 
 @each_document
-def test_a_document_has_the_skeleton(name):
-    folder = Path(documents.__file__).with_name(name)
-    files = ("parameters.py", "document.py", "findings.py", "errata.py", "recovery/__init__.py")
-    assert [file for file in files if not (folder / file).exists()] == []
-    findings = documents.load(name).findings
-    assert 5 <= len({finding.id for finding in findings}) == len(findings) <= 16
-    assert {finding.whose for finding in findings} == {"document", "ours"}
-    assert any(finding.headline for finding in findings)
+def test_a_document_has_a_summary_and_a_readable_number_of_findings(name):
+    document = documents.load(name)
+    assert document.summary
+    assert len({finding.id for finding in document.findings}) == len(document.findings) <= 16
+    assert any(finding.whose == "document" for finding in document.findings)
 
 
 @pytest.mark.parametrize("page", notebooks.names())

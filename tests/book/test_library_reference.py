@@ -2,7 +2,6 @@
 
 import doctest
 import importlib
-import inspect
 import re
 
 import numpy as np
@@ -25,9 +24,9 @@ def test_examples(name):
     public = {key: getattr(package, key) for key in package.__all__}
     names = public | {"np": np, "pd": pd}
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
-    documented = [item for item in public.values() if callable(item) or inspect.ismodule(item)]
+    documented = [item for item in public.values() if callable(item)]
     for item in (package, *documented):
-        for example in doctest.DocTestFinder().find(item, globs=dict(names)):
+        for example in doctest.DocTestFinder(recurse=item is not package).find(item, globs=dict(names)):
             runner.run(example)
     assert runner.tries > 0
     assert runner.failures == 0

@@ -78,11 +78,13 @@ def tables(document, label, parameters):
 @pytest.mark.parametrize(("name", "key"), PARAMETERS)
 @pytest.mark.filterwarnings("ignore::repro.DataWarning")
 def test_a_parameter_moves_something(name, key):
-    document, small = documents.load(name), SMALL[name] | NEEDS.get(key, {})
+    document, small = documents.load(name), SMALL.get(name, {}) | NEEDS.get(key, {})
     before = document.parameters.checked(small)
     value = getattr(before, key)
     changed = (
-        CHANGED[name][key] if key in CHANGED[name] else value + (1 if isinstance(value, int) else value / 10)
+        CHANGED[name][key]
+        if key in CHANGED.get(name, ())
+        else value + (1 if isinstance(value, int) else value / 10)
     )
     after = document.parameters.checked(small | {key: changed})
 

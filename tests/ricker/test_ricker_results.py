@@ -55,7 +55,15 @@ def test_the_inversions_frame_holds_95_percent_limits(counted):
 
 
 def test_the_inversions_interval_spans_the_alphas_not_rejected(counted):
-    expected = {"estimate": 500, "low": 2, "high": 4, "mortality_low": 0.5, "mortality_high": 0.75}
+    expected = {
+        "lower": 2.0,
+        "upper": 4.0,
+        "estimate": 500,
+        "low": 2,
+        "high": 4,
+        "mortality_low": 0.5,
+        "mortality_high": 0.75,
+    }
     assert counted.interval().loc["B"].to_dict() == expected
     assert [counted.interval(level).loc["B", "high"] for level in (0.9, 0.99)] == [2, 10]
     assert replace(counted, observed=np.array([2000.0])).interval().loc["B"].iloc[1:].isna().all()

@@ -108,7 +108,7 @@ class Method:
         Returns
         -------
         tuple of ndarray
-            The recruits R, the parents P and the density D, each with one value for each of the `spawning_years`.
+            The recruits R, the parents P and the density D, for each of the `spawning_years`.
         """
         series = as_floats("cpue", cpue)
         if series.ndim != 1:
