@@ -68,9 +68,35 @@ parts:
       - file: book/your-own-data
         sections:
           - file: book/your-own-vpa
-      - file: book/library
+      - title: Rerunning a chapter
+        file: docs/reruns
+      - title: File formats
+        file: docs/file-formats
+      - title: "VPA: repro vpa"
+        file: docs/vpa
+      - title: "Run forecasts: repro forecast"
+        file: docs/forecast
+      - title: "Spawner-recruit curves: repro recruits"
+        file: docs/recruits
+      - title: "Catch rates: repro ricker"
+        file: docs/ricker
+      - title: "Many stocks: repro multistock"
+        file: docs/multistock
+      - title: "Card decks: repro srval"
+        file: docs/decks
+      - title: "Experiments: repro sweep"
+        file: docs/sweep
   - caption: Reference
     chapters:
+      - file: book/library
       - file: book/glossary
       - file: book/references
       - file: book/versions
+      - file: docs/benchmarks
+      - file: docs/upgrading
+  - caption: For contributors
+    chapters:
+      - file: docs/layout
+      - file: docs/book
+      - title: Adding a document
+        file: docs/extending
