@@ -51,7 +51,8 @@ def _by_document(columns: Mapping[str, Mapping[str, int]], heading: str) -> pd.D
 def _heading(ledger: Ledger) -> str:
     agreement = agreement_of(ledger)
     errors = counted(agreement.errors, "error") if agreement.errors else "no errors"
-    return f"{documents.TITLES[ledger.document]}: {counted(agreement.compared, 'value')}, {errors} in the original"
+    values = counted(agreement.compared, "value")
+    return f"{documents.TITLES[ledger.document]}: {values}, {errors} in the original"
 
 
 def _description(ledger: Ledger) -> str:
