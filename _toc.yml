@@ -6,6 +6,8 @@ parts:
       - title: Hudson striped bass
         file: book/hudson
         sections:
+          - title: The data and the detailed claims
+            file: book/hudson-details
           - title: The choice of lag
             file: book/hudson-proxy
           - title: "A: the correction factor"
@@ -14,7 +16,7 @@ parts:
             file: book/hudson-appendix-b
           - title: "C: the simulated series"
             file: book/hudson-appendix-c
-          - title: "D: all the Runs"
+          - title: "D: all the simulations"
             file: book/hudson-appendix-d
           - title: How robust are the conclusions?
             file: book/sensitivity-hudson

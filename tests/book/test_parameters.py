@@ -20,7 +20,7 @@ SMALL = {
 }
 # A number that is not listed grows by a tenth, a whole number by one.
 CHANGED = {
-    "hudson": {"alphas": [3, 20]},
+    "hudson": {"alphas": [3, 20], "cpue_file": str(DATA.parent / "tests/hudson/uncorrected-cpue.csv")},
     "srval": {"alpha": 5, "seed": 1, "deck": str(DATA.parent / "tests/release/stored/small.deck")},
     "egegik": {
         "partners": "mean_ratio,mean_ratio,mean_ratio,mean_ratio",

@@ -8,6 +8,7 @@ import pytest
 from repro.concordance import Printed
 from repro.concordance.judge import judge_of
 from repro.documents import hudson
+from repro.documents.hudson.chance import chance_misses
 from repro.documents.hudson.correction import LEVELS, corcal, simcor
 from repro.documents.hudson.coverage import NARROW, WIDE, WRONG_MODELS
 from repro.documents.hudson.errata import mse_fits
@@ -67,7 +68,7 @@ def test_a_draw_is_counted_once():
 def test_the_consequences_give_their_size():
     flow, tally = (sentence(PRINTED) for sentence in hudson.DOCUMENT.consequences.values())
     assert "0.002," in flow and "0.125." in flow
-    assert "X with 8 in the text, but by Q, X, Y with 7" in tally
+    assert "method X wins 8 Runs" in tally and "methods Q, X and Y each win 7 Runs" in tally
 
 
 def test_the_tolerance_excuses_no_count():
@@ -89,11 +90,26 @@ def test_appendix_d_lies_in_the_envelopes(study):
     assert 0.93 <= total[NARROW] <= 0.97
 
 
+def test_the_misses_are_those_of_the_verdicts_and_chance_gives_as_many():
+    tables = [table for case in CASES for table in hudson.case_tables(case, DEFAULTS)]
+    tables += [make(DEFAULTS) for make in (hudson.table_3, hudson.table_4, hudson.table_5, hudson.table_a_1)]
+    counted = Counter(cell.counted_as for table in tables for cell in cells(table))
+    misses = chance_misses()
+    assert misses.outside == counted["unexplained"]
+    assert misses.cells == counted["consistent"] + counted["unexplained"] + 2  # and two misread digits
+    assert misses.lower <= misses.outside <= misses.upper
+    # Ties and rounding keep the mean below 1%, and correlation makes the range wider than a binomial's.
+    assert 0.007 < misses.expected / misses.cells <= 0.01
+    assert misses.upper - misses.lower > 1.5 * 4 * misses.expected**0.5
+
+
+def test_the_printed_tables_fall_short_of_conclusion_2b_too(study):
+    assert np.median(study.column("Mean")[study.alphas == 20]) < 4
+
+
 def test_each_wrong_model_is_rejected_and_the_right_one_is_not(study):
     values = hudson.power_table(DEFAULTS, study).values
-    assert values["Rejected"].to_dict() == {"The testimony's model": False} | dict.fromkeys(
-        WRONG_MODELS, True
-    )
+    assert values["Rejected"].to_dict() == {"Our model, unchanged": False} | dict.fromkeys(WRONG_MODELS, True)
     assert (values.loc[list(WRONG_MODELS), WIDE] < 0.98).all()
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import binom
 
 from repro.common.errors import InputError
 from repro.concordance import Printed
 from repro.documents import hudson
-from repro.documents.hudson import coverage, repeats
+from repro.documents.hudson import chance, coverage, repeats
 from repro.documents.hudson.numbering import table_label
 from repro.documents.hudson.runs import calibrated_run, run_spec, run_specs
 from repro.documents.hudson.summary import Analysis, statistics, to_significant
@@ -47,6 +48,34 @@ def test_significant_digits_match_an_e_format():
 def test_envelopes_are_by_rank(level, ends):
     values = np.random.default_rng(0).permutation(np.arange(1.0, 201))
     assert repeats.rank_envelope(values, level).tolist() == ends
+
+
+@pytest.mark.parametrize("level", [0.95, 0.99])
+def test_a_repeat_is_judged_as_if_it_were_printed_and_the_others_were_ours(level):
+    values = np.random.default_rng(0).normal(size=(200, 30))
+    one_by_one = [
+        repeats.is_inside(row.round(2), *repeats.rank_envelope(np.delete(values, place, axis=0), level))
+        for place, row in enumerate(values)
+    ]
+    np.testing.assert_array_equal(repeats.inside_the_others(values, level), one_by_one)
+
+
+def test_independent_misses_add_up_to_a_binomial():
+    one_in_four = np.array([0, 0, 0, 1])
+    assert chance.total_of([one_in_four] * 9) == pytest.approx(binom.pmf(range(10), 9, 0.25))
+
+
+def test_a_missed_target_is_reported_wherever_its_run_is_shown():
+    usual, calm = (hudson.Parameters(**SMALL, alphas=(5, 30), target_cv=cv) for cv in (0.6, 0.15))
+    reached = np.median(calibrated_run(run_spec(1, 30, calm)).cv)
+    assert f"{reached:.2f} in Run 32" in hudson.missed_cv_warning(calm, runs=[29, 32])
+    assert "1 of the 2 Runs" in hudson.missed_cv_warning(calm, runs=[29, 32])
+    assert hudson.missed_cv_warning(usual, runs=[29, 32, 931]) == ""
+    on_target, off_target, *_ = hudson.case_tables(1, calm)
+    assert not on_target.notes and f"{reached:.2f}" in off_target.notes[0]
+    assert "miss their target" in hudson.DOCUMENT.finding("estimates-unresponsive").outcome(calm).result
+    with pytest.raises(InputError, match="no Run 42"):
+        hudson.missed_cv_warning(calm, runs=[42])
 
 
 def test_repeats_do_not_depend_on_batching_and_exclude_the_run_on_show(monkeypatch):
@@ -120,4 +149,4 @@ def test_a_wrong_model_that_explodes_is_left_out_with_a_note(monkeypatch):
     table = hudson.power_table(
         hudson.Parameters(replicates=500, repeats=40), hudson.printed_study(Printed("hudson"))
     )
-    assert len(table.values) == 3 and table.notes[0].startswith("No correction factor: left out")
+    assert len(table.values) == 3 and table.notes[0].startswith("“No correction factor” is left out")

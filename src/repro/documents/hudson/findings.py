@@ -64,7 +64,7 @@ FINDINGS = (
         rule="We take the mean estimate of every method in every Case at a true α of 20. The conclusion is "
         "supported if their median is between 4 and 6.",
         evidence="Text: conclusions",
-        overturned_by=SHORT | {"alphas": (20,), "years": 50, "target_cv": 0.3},
+        overturned_by=SHORT | {"alphas": (20,), "target_cv": 0.15},
         caveat="We read “around” strictly, and the authors add that the range depends on the method and the "
         "Case.",
     ),
@@ -83,9 +83,9 @@ FINDINGS = (
         "Even a true α of 30 could have given the estimate that the real series gives.",
         "document",
         outcomes.both_sides_at_30,
-        rule="We simulate at least 2,400 series of Case 1 with the length of the real one, and fit the 5-year "
-        "lag. The conclusion is supported if the real estimate is within the central 95% of theirs, and if "
-        "more than 2.5% of them vary as little as the real series.",
+        rule="We simulate at least 2,400 series of Case 1 with the length of the real one, and fit the "
+        "5-year lag. The conclusion is supported if the real estimate is within the central 95% of theirs, "
+        "and if more than 2.5% of them vary as little as the real series.",
         evidence="Which true alphas could give the real estimate",
         overturned_by=SHORT | {"alphas": (5,), "survival": 0.6},
         caveat="A single simulation of the authors' size can easily miss such estimates.",
@@ -99,7 +99,7 @@ FINDINGS = (
         "conclusion is supported if more than half of the correlations are positive and significant at 1%. "
         "We leave out method Y, as the authors do.",
         evidence="Text: diagnostics",
-        overturned_by=LONG_AND_CALM | {"alphas": (30,)},
+        overturned_by=SHORT | {"alphas": (10,), "target_cv": 0.8},
     ),
     Finding(
         "no-best-method",

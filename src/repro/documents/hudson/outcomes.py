@@ -100,7 +100,9 @@ def estimates_at_20(parameters: Parameters) -> Outcome:
 def both_sides(parameters: Parameters) -> Outcome:
     real = real_estimate(parameters)
     reached = conclusions.straddled(shown_study(parameters), real)
-    missed = " or ".join(f"{alpha:g}" for alpha, is_reached in reached.items() if not is_reached)
+    missed = " or ".join(
+        ", ".join(f"{alpha:g}" for alpha, is_reached in reached.items() if not is_reached).rsplit(", ", 1)
+    )
     sentence = (
         f"With a true α of {missed}, the estimates do not fall on both sides of the real {real:.2f}."
         if missed

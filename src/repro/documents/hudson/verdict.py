@@ -52,7 +52,7 @@ def _failures(results: Results) -> list[str]:
     if failed == [AT_20]:
         return [
             "One lesser claim is not supported: a true α of 20 typically gives estimates of "
-            f"{results.outcomes[AT_20].value:.1f}, where they say around 4 to 6."
+            f"{results.outcomes[AT_20].value:.2f}, where they say around 4 to 6."
         ]
     if failed:
         return [
