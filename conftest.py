@@ -8,12 +8,10 @@ from hypothesis import settings
 
 from repro.common.cache import shared_cache
 from repro.common.paths import PACKAGE
+from repro.common.workers import KERNEL_ENVIRONMENT
 
-# The matrices are small, and the tests already use every core.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Or glibc hands NumPy's temporaries back to the system, and must ask for them again.
-os.environ.setdefault("MALLOC_TOP_PAD_", str(2**26))
-os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+for name, value in KERNEL_ENVIRONMENT.items():
+    os.environ.setdefault(name, value)
 
 # The collector's passes over all that is imported are slow.
 gc.set_threshold(50_000)

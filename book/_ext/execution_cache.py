@@ -35,7 +35,7 @@ from sphinx.util import logging
 
 from repro.common.cache import shared_cache
 from repro.common.paths import DATA, PACKAGE
-from repro.common.workers import local_cores, pool
+from repro.common.workers import KERNEL_ENVIRONMENT, local_cores, pool
 
 _MOST_WORKERS = 2  # the build is to fit in 2 GB
 _EXTENSIONS = Path(__file__).parent
@@ -183,7 +183,7 @@ def _execute(page: _Page, book: Path) -> tuple[dict[str, Any], NotebookNode, dic
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "reads")
         log.touch()
-        os.environ.update(PYTHONSTARTUP=str(_EXTENSIONS / "kernel_startup.py"), REPRO_READS=str(log))
+        os.environ.update(KERNEL_ENVIRONMENT, REPRO_READS=str(log))
         with page.client(execution_mode="force") as client:
             return dict(client.exec_metadata), client.notebook, page.inputs(_files_read(log, book))
 

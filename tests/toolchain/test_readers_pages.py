@@ -52,7 +52,7 @@ def book(shared_toy):
         "handle = display('first', display_id=True)\nhandle.update('last')",
         "import subprocess, sys, time\nsubprocess.run([sys.executable, '-c', 'print(5**3)'])\ntime.sleep(1)",
         "from PIL import Image\nImage.new('L', (3, 2))",
-        "print([name for name in globals() if 'note' in name])",
+        "print([name for name in globals() if 'start' in name])",
     )
     write_page(toy, "slow", *["import time\ntime.sleep(2)"] * 3, mystnb={"execution_timeout": 5})
     toy.executed = built(toy)

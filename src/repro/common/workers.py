@@ -8,10 +8,20 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 __all__: list[str] = []
+
+# For the kernels of the build, the reruns and the tests. None of these changes a result.
+KERNEL_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",  # the matrices are small, so threads would only contend
+    # Or glibc hands NumPy's temporary arrays back to the system, and must ask for the memory again.
+    "MALLOC_TOP_PAD_": str(2**26),
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "PYTHONSTARTUP": str(Path(__file__).with_name("kernel_startup.py")),
+}
 
 
 def local_cores() -> int:

@@ -15,7 +15,7 @@ from jupyter_client.manager import KernelManager
 
 from repro.common.errors import InputError
 from repro.common.progress import progress
-from repro.common.workers import local_cores
+from repro.common.workers import KERNEL_ENVIRONMENT, local_cores
 from repro.notebooks.catalogue import Json, read_notebook
 
 __all__: list[str] = []
@@ -33,8 +33,7 @@ class ExecutionError(Exception):
 
 
 def _environment() -> dict[str, str]:
-    # The matrices are small, so threads would only contend.
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    environment = {**KERNEL_ENVIRONMENT, **os.environ}
     if folders := os.environ.get("PYTHONPATH"):  # the kernel may start in another folder
         environment["PYTHONPATH"] = os.pathsep.join(
             str(Path(p).absolute()) for p in folders.split(os.pathsep)

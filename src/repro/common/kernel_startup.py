@@ -1,17 +1,21 @@
-"""Runs in each kernel of the build before the page does, and notes the files that the page reads.
-
-It shares the page's namespace, so it leaves no name behind.
-"""
+"""Runs in each kernel that we start, before the page does. It leaves no name among the page's variables."""
 
 
-def _note_reads() -> None:
+def _start() -> None:
+    import gc
     import json
     import os
     import sys
     from contextlib import suppress
     from importlib.util import source_from_cache
 
-    log = os.open(os.environ["REPRO_READS"], os.O_WRONLY | os.O_APPEND)
+    # At Python's own threshold, searching for garbage takes about a quarter of the time of the imports.
+    gc.set_threshold(50_000)
+
+    # The build names a file in which to note what the page reads.
+    if "REPRO_READS" not in os.environ:
+        return
+    log = os.open(os.environ.pop("REPRO_READS"), os.O_WRONLY | os.O_APPEND)
     installed = sys.prefix + os.sep + "lib"
 
     def note(event: str, arguments: tuple) -> None:
@@ -26,5 +30,6 @@ def _note_reads() -> None:
     sys.addaudithook(note)
 
 
-_note_reads()
-del _note_reads
+if __name__ == "__main__":
+    _start()
+del _start
