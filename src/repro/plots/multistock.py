@@ -129,13 +129,11 @@ def plot_stock_recruit(figure: Figure, fit: Fit) -> None:
     stocks = layout.titles
     grid = figure.subplots(layout.rows, layout.columns, squeeze=False).ravel()
     colours = _region_colours(panel.regions)
-    crowding = fit.estimates("b")
+    b = fit.estimates("b")
     for axes, stock in zip(grid, stocks, strict=False):
         rows = panel.stock == stock
         spawners = np.linspace(0.01, 1, 60) * panel.spawners[rows].max()
-        log_ratio = (
-            fit.conditions[rows].mean() + fit.depensation * np.log(spawners) - crowding[stock] * spawners
-        )
+        log_ratio = fit.conditions[rows].mean() + fit.depensation * np.log(spawners) - b[stock] * spawners
         scaled = panel.recruits[rows] * np.exp(fit.conditions[rows].mean() - fit.conditions[rows])
         axes.plot(panel.spawners[rows], scaled, ".", color=colours[panel.region_of[stock]])
         axes.plot(spawners, spawners * np.exp(log_ratio), color="black", linewidth=1)

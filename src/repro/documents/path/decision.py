@@ -203,7 +203,7 @@ def futures_figure(outcomes: Outcomes) -> Figure:
     return Figure(
         "Projected spawners",
         f"The spawners of one stock under hypothesis {parameters.hypothesis} ({study.source}). The black "
-        "line is its past. The coloured line and band are the median and the central 80% of "
+        "line is its past. The line and band that follow are the median and the central 80% of "
         f"{parameters.replicates} futures.",
         draw,
         alt="Three panels, one for each action, each with a jagged past and then a band of futures.",

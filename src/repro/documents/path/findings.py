@@ -137,8 +137,8 @@ def futures_differ(outcomes: Outcomes) -> Outcome:
     return Outcome(
         gaps[measure],
         gaps[measure] > NOTICEABLE,
-        f"For {stock}, the probabilities differ by at most {100 * gaps[measure]:.1f} percentage points. "
-        f"That of {MEASURES[measure]} is {medians.loc['A1', measure]:.1%} under the delta form and "
+        f"For {stock}, the largest gap is {100 * gaps[measure]:.1f} percentage points: the probability of "
+        f"{MEASURES[measure]} is {medians.loc['A1', measure]:.1%} under the delta form and "
         f"{medians.loc['A2', measure]:.1%} under the alpha form.",
     )
 
@@ -193,8 +193,8 @@ FINDINGS = (
         "document",
         passage_slightly_worse,
         rule=f"The best version of Model 4 must trail Model 1 by no more than {DECISIVE} points of AIC.",
-        caveat=f"The limit of {DECISIVE} points is a common rule of thumb, and the memo states none. It is "
-        "right that BIC finds the best version as good as Model 1.",
+        caveat=f"The limit of {DECISIVE} points is a common rule of thumb, and the memo states none. By "
+        "BIC, the best version of Model 4 is as good as Model 1, as the memo says.",
         evidence="Text: scores",
         overturned_by=None,
         fixed=True,

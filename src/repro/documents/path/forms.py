@@ -87,7 +87,7 @@ def equivalence_claims(simulation: Simulation) -> Table:
         "The algebra of Appendix B, checked to ten decimal places on the simulated panel.",
         {
             "The delta and alpha forms give the same recruits": np.abs(misfit(form, panel)).max() < AGREEMENT,
-            "a′ is a less the mean of Δm over 1952-1990": shift[upriver].abs().max() < AGREEMENT,
+            "a′ equals a minus the mean of Δm over 1952-1990": shift[upriver].abs().max() < AGREEMENT,
             "The per-dam term of the early years keeps the correlation below 1": free < AGREEMENT < per_dam,
         },
         title="What the memo says about the equivalence",

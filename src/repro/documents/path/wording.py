@@ -58,9 +58,10 @@ def _futures(results: Results) -> str:
         )
     if results.parameters.changes() or counts is None:
         return f"In this run, the models project {'noticeably different' if differ else 'similar'} futures."
-    share = f"it holds in {counts.supported} of the {counts.tried} settings that we tried"
-    strength = "robust" if counts.supported == counts.tried else "fragile"
-    return f"Our own result that the models project different futures is {strength}: {share}."
+    return (
+        f"Projected forward, the models gave noticeably different futures in {counts.supported} of the "
+        f"{counts.tried} settings that we tried."
+    )
 
 
 def summary(results: Results) -> str:
@@ -81,5 +82,5 @@ def summary(results: Results) -> str:
         check = "For simulated stocks the models predict different recruits."
     sentences = [verdict, check]
     if not holds["passage-slightly-worse"]:
-        sentences.append("One difference in fit that the memo calls slight is large by the usual rule.")
+        sentences.append("The memo calls one model's fit slightly worse, but its scores show a large gap.")
     return f"{claim}\n\n{' '.join([*sentences, _futures(results)])}"

@@ -24,7 +24,8 @@ def _values(parameters: Parameters) -> dict[str, float | str]:
             return f"{name}: {MEANINGS[f'{array}(1)'].partition(' (')[0]}, age {index}"
         return name if index or name not in MEANINGS else f"{name}: {MEANINGS[name].partition(' (')[0]}"
 
-    return {label(name): value for name, value in variables.items()}
+    # There is a plot flag for every replicate, so a change of NREP would seem to edit many of them.
+    return {label(name): value for name, value in variables.items() if value or not name.startswith("IFPLOT")}
 
 
 INPUTS = Inputs(

@@ -157,7 +157,10 @@ def methods_table(run: DeckRun) -> Table:
             for lag, weight in weights
         )
 
-    matrix_note = "The first matrix method regresses the ratio of eggs on the number of fish, not of eggs."
+    matrix_note = (
+        "The first matrix method forms R/P from these indices of eggs, but uses the number of fish as P in "
+        "the term βP."
+    )
     rows = {
         method.code: (method.name, formula(method.recruits), formula(method.parents), pairs)
         for method, pairs in zip(run.fits.methods, run.fits.pairs, strict=True)

@@ -28,7 +28,8 @@ def summary(results: Results) -> str:
     matches = "reproduces" if results.outcomes["gives-table-7"].holds else "does not reproduce"
     sentences = [
         f"*The program runs again, {_VERDICTS[unreliable.holds]}.*",
-        f"Our rebuilt version {matches} the testimony's fits to the real Hudson data.",
+        f"Our rebuilt version {matches} the testimony's fits to the real Hudson data, with two details "
+        "chosen to match them.",
     ]
     if unreliable.holds is not None:
         stock = "the stock that your deck simulates" if results.parameters.deck else "the simulated stock"
@@ -36,5 +37,5 @@ def summary(results: Results) -> str:
             f"For {stock}, {unreliable.value:.0%} of the estimates come within a factor of {NEAR} of the "
             f"truth.{_robustness(results)}"
         )
-    sentences.append("Our copy lacks the original code and output, so one estimation technique is missing.")
+    sentences.append("Our copy of the guide lacks the code, so we could not rebuild one technique.")
     return f"{_CLAIM}\n\n{' '.join(sentences)}"
