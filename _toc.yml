@@ -30,10 +30,12 @@ parts:
       - title: Egegik sockeye
         file: book/egegik
         sections:
-          - title: Each estimator
+          - title: Each forecasting method
             file: book/egegik-estimators
           - title: Scoring and averaging
             file: book/egegik-averages
+          - title: Recovering and checking the numbers
+            file: book/egegik-recovery
           - title: How robust are the conclusions?
             file: book/sensitivity-egegik
       - title: Gulf of Maine herring

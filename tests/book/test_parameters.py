@@ -25,6 +25,7 @@ CHANGED = {
     "egegik": {
         "partners": "mean_ratio,mean_ratio,mean_ratio,mean_ratio",
         "conventions": "corrected",
+        "brood_file": str(DATA.parent / "tests/egegik/one-correction.csv"),
         "weights": "equal",
     },
     "herring": {

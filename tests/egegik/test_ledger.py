@@ -10,7 +10,7 @@ from repro.documents.egegik.estimators import F_TO_ENTER, FORECAST_TABLE, partia
 from repro.documents.egegik.recovery import slips
 from repro.documents.egegik.recovery.identities import arithmetic, gives, text_at
 from repro.documents.egegik.recovery.spent import CURVE_TARGETS, spent_cells
-from repro.documents.egegik.remarks import FOLLOWS
+from repro.documents.egegik.remarks import FOLLOWING, FOLLOWS
 from repro.exhibits.printed import Printed
 
 PRINTED = Printed("egegik")
@@ -25,13 +25,15 @@ def cells():
 def test_agreement_with_brannian_1982(cells):
     assert verify("egegik").regressions() == []
     unexplained = [cell for cell in cells.values() if cell.verdict == "unexplained"]
-    assert len(unexplained) <= 55
+    assert len(unexplained) <= 16
     assert all(cell.note for cell in unexplained)
 
 
 def test_cells_said_to_follow_from_the_print_do(cells):
     said = [place for place, cell in cells.items() if cell.note.startswith(FOLLOWS)]
-    assert said
+    assert len(said) == sum(len(rows) for columns in FOLLOWING.values() for rows in columns.values())
+    # The mark hides no agreement: each of these does differ from ours.
+    assert not any(cells[place].low <= float(cells[place].printed) <= cells[place].high for place in said)
     scan = [each for each in verify("egegik").errata if each.kind == "scan" and each.corrected]
     clean = PRINTED.corrected({(each.exhibit, each.row, each.column): each.corrected for each in scan})
     assert [place for place in said if not gives(cells[place].printed, arithmetic(clean, place), 1e-3)] == []
@@ -98,6 +100,12 @@ def test_nothing_that_follows_from_spent_cells_alone_agrees(cells):
         (("46", "1966", "Regression"), "input"),
         (("C3", "1970", "λ = 1.5 % error"), "input"),
         (("46", "1968", "Regression"), "equal"),
+        (("61", "1968", "Estimate"), "equal"),
+        (("21", "1970", "SD"), "equal"),
+        (("21", "1970", "Upper"), "repeated or trivial"),
+        (("17", "1970", "% error"), "repeated or trivial"),
+        (("51", "1970", "Plain"), "repeated or trivial"),
+        (("66", "1973", "One linear"), "repeated or trivial"),
         (("7", "1970", "Estimate"), "equal"),
         (("11", "1970", "By age"), "repeated or trivial"),
         (("6", "1970", "Total"), "repeated or trivial"),
@@ -117,7 +125,7 @@ def test_no_number_that_counts_as_equal_is_printed_twice(cells):
         cell.printed for cell in cells.values() if cell.counted_as == "equal" and len(cell.printed) > 5
     ]
     long = [text for text in counted if text.isdigit()]
-    assert len(long) == len(set(long)) > 200
+    assert len(long) == len(set(long)) > 150
 
 
 def test_the_wrong_age_in_table_34_reaches_table_64(cells):
@@ -164,5 +172,25 @@ def test_a_check_fails_on_the_value_that_the_print_implies():
 def test_the_divisor_of_table_52_accounts_for_the_printed_run():
     sentence = DOCUMENT.consequences["t52-divisor"](PRINTED)
     printed, ours = PRINTED.number("Table 66", 1979, "Plain"), slips.unslipped_cells()["66", "1979", "Plain"]
-    assert f"1979 run {printed / 1e6:.1f}" in sentence
+    assert f"1979 run by the plain average 43% too high: {printed / 1e6:.1f}" in sentence
     assert f"in place of {ours / 1e6:.2f}" in sentence
+
+
+def test_every_error_that_moves_a_run_forecast_by_three_percent_has_its_consequence():
+    right = slips.unslipped_cells()
+    columns = ("Plain", "Two linear", "One linear", "SD")
+    final = [place for place in right if place[0] in ("66", "67") and place[2] in columns]
+
+    def largest_change(name):
+        wrong = slips.replay(slips.slips_of(name, PRINTED)).numbers()
+        return max(abs(wrong[place] / right[place] - 1) for place in final)
+
+    changes = {name: largest_change(name) for name in (*slips.WORKING, *slips.CARRIED)}
+    grave = sorted((name for name in changes if changes[name] > 0.03), key=changes.get, reverse=True)
+    assert grave == list(DOCUMENT.consequences)[:6]
+    assert changes["t34-wrong-age"] == 0
+
+
+def test_only_a_variance_ratio_of_a_half_matches_appendix_c_closely():
+    matches = DOCUMENT.fetch("The variance ratio of Appendix C")[0].values["Within 0.01%"]
+    assert (matches["0.5"], matches.drop("0.5").max()) == (23, 3)

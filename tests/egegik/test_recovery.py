@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from repro.concordance import verify
-from repro.documents.egegik.counts import observed_runs, read_brood_cells
+from repro.documents.egegik.counts import read_brood_cells, reported_runs
 from repro.documents.egegik.recovery.brood import recover, starting_counts
 from repro.documents.egegik.recovery.direct import Count
 from repro.documents.egegik.recovery.jacks import jack_years
@@ -44,4 +44,4 @@ def test_spent_cells_are_reproduced_and_never_count_as_agreement():
 
 
 def test_the_runs_are_those_of_table_66():
-    assert observed_runs().tolist() == PRINTED.numbers("Table 66")["Observed"].dropna().tolist()
+    assert reported_runs().tolist() == PRINTED.numbers("Table 66")["Observed"].dropna().tolist()

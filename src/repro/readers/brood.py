@@ -92,12 +92,18 @@ def read_broods_and_year(
     return broods_of(table, stock, age_notation)
 
 
-def read_broods_and_columns(source: Source, headings: tuple[str, ...]) -> tuple[BroodTable, pd.DataFrame]:
-    """The brood table, and those of these further columns of numbers that it has, by brood year."""
+def read_broods_and_columns(
+    source: Source, headings: tuple[str, ...], remarks: str
+) -> tuple[BroodTable, pd.DataFrame]:
+    """The brood table, and those of these further columns of numbers that it has, by brood year.
+
+    `remarks` heads a column of text, which is passed over without a warning.
+    """
     table = read_table(source, ROLES, is_value=lambda heading: age_label(heading) is not None)
     columns = {heading: column for heading in headings if (column := table.headed(heading)) is not None}
-    for column in columns.values():
-        table.cells(column)  # so that it is not reported as unused
+    for column in (*columns.values(), table.headed(remarks)):
+        if column is not None:
+            table.cells(column)  # so that it is not reported as unused
     broods = broods_of(table, None, None)[0]
     if not columns:
         return broods, pd.DataFrame()

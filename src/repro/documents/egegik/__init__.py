@@ -1,13 +1,14 @@
 """Brannian, Mathisen and McCaughran (1982): variances for forecasts of the Egegik sockeye run."""
 
-from .conclusion import error_figure, partner_choices, run_figure, scoreboard
-from .counts import brood_table
+from .conclusion import partner_choices, scoreboard
 from .coverage import coverage_table
 from .document import DOCUMENT as DOCUMENT
 from .figures import figure
+from .history import brood_table
 from .monte_carlo import model_comparison
 from .parameters import Parameters
 from .provenance import provenance_table, recovered_table
+from .run_figures import error_figure, run_figure
 from .tables import table
 from .text import text_claims
 

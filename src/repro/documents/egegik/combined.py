@@ -8,8 +8,9 @@ import pandas as pd
 from repro import forecast
 from repro.forecast import Prediction
 
-from .counts import MAJOR_AGES, Array, observed_runs
+from .counts import MAJOR_AGES, Array
 from .estimators import FORECAST_TABLE, t_value
+from .history import history
 from .parameters import Parameters
 from .sheet import Place, Sheets
 from .single import (
@@ -164,16 +165,16 @@ def independent_average(estimates: Array, variances: Array, weights: Array) -> P
 
 def run_limits(parameters: Parameters, estimate: Array, sd: Array) -> tuple[Array, Array]:
     """The report's degrees of freedom are one fewer than the complete broods behind each run."""
-    degrees = parameters.shortest_span - 1 + np.arange(len(parameters.run_years))
+    degrees = parameters.shortest_span - 1 + np.arange(estimate.shape[-1])
     margin = sd * t_value(degrees, parameters.confidence, parameters.conventions == "report")
     return np.maximum(estimate - margin, 0.0), estimate + margin
 
 
 def fill_runs(sheets: Sheets, results: Results) -> None:
     parameters = results.estimators.parameters
-    sheet = sheets.start(66, parameters.run_years, "Run year")
-    runs = observed_runs()
-    sheet.enter("Observed", [runs.get(year, np.nan) for year in parameters.run_years])
+    years = results.estimators.run_years
+    sheet = sheets.start(66, years, "Run year")
+    sheet.enter("Observed", history(parameters.brood_file).runs.reindex(years))
     for name, first, column in (
         ("Plain", 50, "Plain"),
         ("Two linear", 50, "Weighted"),
@@ -182,7 +183,7 @@ def fill_runs(sheets: Sheets, results: Results) -> None:
         sheet.enter(name, sum(sheets[first + k][column] for k in range(len(MAJOR_AGES))))
         enter_errors(sheet, results, name, 0)
     sd = np.sqrt(sum(sheets[58 + k]["Variance"] * RVF_UNIT[age] for k, age in enumerate(MAJOR_AGES)))
-    final = sheets.start(67, parameters.run_years, "Run year")
+    final = sheets.start(67, years, "Run year")
     lower, upper = run_limits(
         parameters, final.enter("Estimate", sheet["One linear"]), final.slipped("SD", sd)
     )

@@ -1,25 +1,20 @@
-"""Whether the report's recommendation survives its slips, its criterion and its hindsight."""
-
-from __future__ import annotations
+"""How well the three averages forecast the run, by the report's criterion and by others."""
 
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from repro.exhibits import Figure, Table
+from repro.exhibits import Table
 
 from .combined import average_of, estimates_of
-from .counts import MAJOR_AGES, Array, observed_runs
+from .counts import FIRST_REPORTED_RUN, LAST_REPORTED_RUN, MAJOR_AGES, Array
+from .history import history
 from .parameters import Parameters
 from .rules import live_record
 from .sheet import ABSOLUTE_SUM, SUM, Sheets
 from .single import methods_for
 from .tables import sheets_of, weights_note
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 AVERAGES = {
     "Plain": "Plain average",
@@ -29,9 +24,10 @@ AVERAGES = {
 SIGNED, ABSOLUTE, RMSE = "Sum of % errors", "Sum of absolute % errors", "RMSE (millions)"
 
 
-def run_scores(estimates: pd.Series) -> dict[str, float]:
-    errors = (estimates - observed_runs()).dropna()
-    percent = (100 * errors / observed_runs()).dropna()
+def run_scores(estimates: pd.Series, parameters: Parameters) -> dict[str, float]:
+    runs = history(parameters.brood_file).runs
+    errors = (estimates - runs).dropna()
+    percent = (100 * errors / runs).dropna()
     return {
         "Runs": len(errors),
         SIGNED: percent.sum(),
@@ -40,36 +36,46 @@ def run_scores(estimates: pd.Series) -> dict[str, float]:
     }
 
 
-def ages_with_smaller_errors(sheets: Sheets, first: int, better: str, worse: str) -> int:
-    """In how many of the four tables from `first` both sums of errors are smaller for `better`."""
-    return sum(
-        all(
+def smaller_errors(sheets: Sheets, first: int, better: str, worse: str) -> dict[str, bool]:
+    """Whether both sums of errors are smaller for `better`, at each age that the four tables can compare."""
+    tables = {age: sheets[first + k].footer for k, age in enumerate(MAJOR_AGES)}
+    return {
+        age: all(
             abs(sums[row, f"{better} % error"]) < abs(sums[row, f"{worse} % error"])
             for row in (SUM, ABSOLUTE_SUM)
         )
-        for sums in (sheets[first + k].footer for k in range(len(MAJOR_AGES)))
-    )
+        for age, sums in tables.items()
+        if np.isfinite(list(sums.values())).all()
+    }
 
 
 def run_averages(parameters: Parameters) -> pd.DataFrame:
     sheet = sheets_of(parameters)[66]
     runs = pd.DataFrame({label: sheet[name] for name, label in AVERAGES.items()}, parameters.run_years)
-    return runs.loc[observed_runs().index[0] :]
+    return runs.loc[FIRST_REPORTED_RUN:]
+
+
+def recommended_runs(parameters: Parameters) -> pd.DataFrame:
+    """Table 67 beside the observed runs, for the years that have one."""
+    sheets = sheets_of(parameters)
+    runs = sheets[67].to_frame().rename(index=int, columns=str.lower).assign(observed=sheets[66]["Observed"])
+    return runs.assign(held=runs["observed"].between(runs["lower"], runs["upper"])).loc[FIRST_REPORTED_RUN:]
 
 
 def scoreboard(parameters: Parameters) -> Table:
-    """The three averages under both sets of conventions, beside two forecasts that use no hindsight."""
+    """The three averages under both sets of formulas, beside two forecasts that use no hindsight."""
     rows: dict[str, dict[str, float]] = {}
     for conventions in ("report", "corrected"):
         averages = run_averages(parameters.but(conventions=conventions))
-        rows |= {f"{label} ({conventions})": run_scores(averages[label]) for label in averages}
+        rows |= {f"{label} ({conventions})": run_scores(averages[label], parameters) for label in averages}
     live = live_record(parameters, "1982")
-    rows["Partners chosen year by year"] = run_scores(live["estimate"])
-    rows["Same as last year’s four ages"] = run_scores(live["naive"])
+    rows["Partners chosen year by year"] = run_scores(live["estimate"], parameters)
+    rows["Same as last year’s four ages"] = run_scores(live["naive"], parameters)
     return Table(
         "Run forecasts compared",
-        "Errors of each forecast of the run, with the authors' slips removed. “Report” keeps their "
-        "conventions; “corrected” uses the textbook formulas.",
+        "Errors in each forecast of the run, free of the report's errors of arithmetic. Rows marked “report” "
+        "follow the authors' way of calculating, and rows marked “corrected” use the textbook formulas. RMSE "
+        "is the root mean square error.",
         pd.DataFrame(rows).T.rename_axis("Forecast"),
         digits={"Runs": 0, SIGNED: 0, ABSOLUTE: 0, RMSE: 2},
         notes=weights_note(parameters),
@@ -77,60 +83,56 @@ def scoreboard(parameters: Parameters) -> Table:
 
 
 def weights_table(parameters: Parameters) -> Table:
-    """What the weights gain, apart from what the choice of members gains."""
+    """What the weights gain, apart from what the choice of forecasts gains."""
     scores = {}
     for name, weights in (("Equal", "equal"), ("By record", "rvf")):
         averages = run_averages(parameters.but(weights=weights))
-        scores[name] = [run_scores(averages[AVERAGES[each]])[RMSE] for each in ("Two linear", "One linear")]
-    members = pd.Index(["Curve, regression and mean ratio", "Curve and its partner"], name="Members")
+        scores[name] = [
+            run_scores(averages[AVERAGES[each]], parameters)[RMSE] for each in ("Two linear", "One linear")
+        ]
+    members = pd.Index(
+        ["Curve, regression and mean ratio", "Curve and its partner"], name="Forecasts averaged"
+    )
     return Table(
         "Equal weights and the record",
-        "Root mean square error of the run forecast (millions of fish), for the same members under each kind "
-        "of weights.",
+        "Root mean square error of the run forecast (millions of fish), when the same forecasts are weighted "
+        "equally or by their record of past errors.",
         pd.DataFrame(scores, members),
         digits=2,
+        title="What the weights gain",
     )
 
 
-def error_figure(parameters: Parameters) -> Figure:
-    """Each year's percent error of the two weighted averages, and their signed sums without that year."""
-    averages = run_averages(parameters).iloc[:, 1:]
-    errors = 100 * (averages.div(observed_runs().loc[averages.index], axis=0) - 1)
-    recommended = errors.iloc[:, -1]
-    worst = recommended.abs().idxmax()
-
-    def draw(sheet: matplotlib.figure.Figure) -> None:
-        from repro.plots.style import BLACK, BLUE, ORANGE
-
-        upper, lower = sheet.subplots(2, sharex=True)
-        for offset, colour, label in zip((-0.19, 0.19), (ORANGE, BLUE), errors, strict=True):
-            upper.bar(errors.index + offset, errors[label], 0.38, color=colour, label=label)
-            lower.bar(
-                errors.index + offset, errors[label].sum() - errors[label], 0.38, color=colour, label=label
-            )
-        for ax in (upper, lower):
-            ax.axhline(0, color=BLACK, lw=0.8)
-        upper.set(ylabel="Error of the year (%)")
-        lower.set(ylabel="Signed sum without\nthat year (%)", xlabel="Run year", xticks=errors.index)
-        upper.legend()
-
-    return Figure(
-        "What the signed sum hides",
-        "Above, the yearly errors of the two weighted averages. Below, the report's criterion with each "
-        "year left out in turn; the bar nearer zero wins.",
-        draw,
-        alt=(
-            f"Paired bars by run year. The recommended average errs most in {worst}, by "
-            f"{recommended[worst]:+.0f}%; its other errors add up to {recommended.drop(worst).sum():+.0f}."
-        ),
-        size=(7.0, 4.6),
+def periods_table(parameters: Parameters) -> Table:
+    """The recommended forecast in the report's years, and apart from them in any later years."""
+    runs = recommended_runs(parameters).assign(previous=history(parameters.brood_file).runs.shift())
+    rows = {}
+    for _, period in runs.groupby(runs.index > LAST_REPORTED_RUN):
+        observed, errors = period["observed"], period["estimate"] - period["observed"]
+        naive_errors = (period["previous"] - observed).dropna()
+        rows[f"{period.index[0]}-{period.index[-1]}"] = {
+            "Runs": len(period),
+            "Inside the interval": period["held"].sum(),
+            "Above it": (observed > period["upper"]).sum(),
+            "Below it": (observed < period["lower"]).sum(),
+            "Mean absolute % error": 100 * (errors / observed).abs().mean(),
+            "MASE": errors[naive_errors.index].abs().sum() / naive_errors.abs().sum(),
+        }
+    values = pd.DataFrame(rows).T.rename_axis("Years")
+    return Table(
+        "Forecasts by period",
+        f"The recommended forecast and its {100 * parameters.confidence:g}% prediction interval, scored on "
+        "the report's years and separately on any later ones. MASE is the mean absolute error divided by "
+        "that of repeating the previous year's run, so a value below 1 beats that naive forecast.",
+        values,
+        digits={column: 2 if column == "MASE" else 0 for column in values},
         notes=weights_note(parameters),
     )
 
 
 def partner_choices(parameters: Parameters) -> pd.DataFrame:
     """The scores of the run forecast for every way of choosing one partner for each age."""
-    sheets = sheets_of(parameters)
+    sheets, years = sheets_of(parameters), parameters.run_years
 
     def average(k: int, age: str, partner: str) -> Array:
         members = {method: estimates_of(sheets, method, age) for method in ("spawner_recruit", partner)}
@@ -141,36 +143,8 @@ def partner_choices(parameters: Parameters) -> pd.DataFrame:
     ]
     scores = {
         choice: run_scores(
-            pd.Series(sum(options[k][name] for k, name in enumerate(choice)), parameters.run_years)
+            pd.Series(sum(options[k][name] for k, name in enumerate(choice)), years), parameters
         )
         for choice in product(*options)
     }
     return pd.DataFrame(scores).T.rename_axis(MAJOR_AGES)
-
-
-def held_runs(parameters: Parameters) -> pd.Series:
-    """Whether each observed run lies inside the interval of Table 67."""
-    limits = sheets_of(parameters)[67].to_frame().rename(index=int).loc[observed_runs().index[0] :]
-    return observed_runs().loc[limits.index].between(limits["Lower"], limits["Upper"])
-
-
-def run_figure(parameters: Parameters) -> Figure:
-    """Table 67 as a picture."""
-    sheets = sheets_of(parameters)
-    runs = sheets[67].to_frame().rename(index=int, columns=str.lower).assign(observed=sheets[66]["Observed"])
-
-    def draw(sheet: matplotlib.figure.Figure) -> None:
-        from repro.plots.forecast import plot_runs
-
-        plot_runs(sheet.subplots(), runs, parameters.confidence)
-
-    return Figure(
-        "Forecasts and runs",
-        "The recommended forecast of each Egegik run, its interval, and the run that came.",
-        draw,
-        alt=(
-            f"A forecast, an interval and an observed run for each year from {runs.index[0]} to 1981. "
-            f"The interval holds {held_runs(parameters).sum()} of {len(held_runs(parameters))} runs."
-        ),
-        size=(5.2, 3.2),
-    )

@@ -1,4 +1,4 @@
-"""The recovered Egegik counts."""
+"""The recovered Egegik counts, and the arithmetic of any table laid out like them."""
 
 import functools
 from collections.abc import Mapping
@@ -8,18 +8,22 @@ import pandas as pd
 
 from repro.common.checks import Array
 from repro.common.paths import DATA
-from repro.forecast import Age, BroodTable
+from repro.forecast import Age
 
 FOLDER = DATA / "egegik"
-BROOD_YEARS = np.arange(1957, 1978)
+FIRST_BROOD_YEAR = 1957
+FIRST_REPORTED_RUN, LAST_REPORTED_RUN = 1971, 1981
 MAJOR_AGES = ("4(2)", "5(2)", "5(3)", "6(3)")
 NAMED_AGES = ("3(2)", "4(2)", "4(3)", "5(2)", "5(3)", "6(3)")
 SIBLING = {age: str(Age.parse(age).sibling) for age in MAJOR_AGES}
 TOTAL_AGE = {age: Age.parse(age).total for age in NAMED_AGES}
+YOUNGEST_AGE, OLDEST_AGE = 4, 6  # of the major ages
+BROOD_YEARS = np.arange(FIRST_BROOD_YEAR, LAST_REPORTED_RUN - YOUNGEST_AGE + 1)
 OTHER, ESCAPEMENT = "Other ages", "Escapement"
-YOUNG = "Other, under 6"  # the part of the other ages that is in hand when 6(3) is forecast
+YOUNG = "Other, under 6"  # the part of the other ages that has returned when 6(3) is forecast
 
-# Each named age, the other ages and the escapement, along BROOD_YEARS. Leading axes hold trial tables.
+# Each named age, the other ages and the escapement, by brood year from 1957. The last brood is the one whose
+# 4(2) fish belong to the last run. Leading axes hold trial tables.
 Counts = Mapping[str, Array]
 
 
@@ -33,7 +37,7 @@ def read_brood_cells() -> pd.DataFrame:
 
 
 @functools.cache
-def observed_runs() -> pd.Series:
+def reported_runs() -> pd.Series:
     """The runs of 1971-1981 as the report gives them. They are not the sums of the four major ages."""
     return pd.read_csv(FOLDER / "runs.csv", index_col="run_year")["run"].astype(float)
 
@@ -45,6 +49,14 @@ def recovered_counts() -> Counts:
     return {name: table[name].to_numpy(dtype=float) for name in table}
 
 
+def brood_years(counts: Counts) -> Array:
+    return FIRST_BROOD_YEAR + np.arange(counts[ESCAPEMENT].shape[-1])
+
+
+def last_run_year(counts: Counts) -> int:
+    return int(brood_years(counts)[-1]) + YOUNGEST_AGE
+
+
 def total_return(counts: Counts) -> Array:
     return sum((counts[age] for age in NAMED_AGES), counts[OTHER])
 
@@ -53,13 +65,10 @@ def return_to_date(counts: Counts) -> Array:
     return sum((counts[age] for age in NAMED_AGES[:-1]), counts[YOUNG])
 
 
+def above_zero(values: Array) -> Array:
+    """A return of no fish has no logarithm and no percent error, so it is left out of both."""
+    return np.where(values > 0, values, np.nan)
+
+
 def with_count(counts: Counts, age: str, year: int, value: float) -> Counts:
-    return {**counts, age: np.where(year == BROOD_YEARS, value, counts[age])}
-
-
-def brood_table(first_brood_year: int = 1957) -> BroodTable:
-    """The recovered table of the brood years up to 1977, ready for `repro.forecast`."""
-    counts = recovered_counts()
-    returns = pd.DataFrame({age: counts[age] for age in NAMED_AGES}, BROOD_YEARS)
-    totals = pd.Series(total_return(counts), BROOD_YEARS)
-    return BroodTable(*(each.loc[first_brood_year:] for each in (returns, read_escapement(), totals)))
+    return {**counts, age: np.where(year == brood_years(counts), value, counts[age])}

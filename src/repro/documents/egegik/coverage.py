@@ -12,6 +12,7 @@ from repro.forecast.runs import FEWEST_ERRORS
 from .combined import independent_average, record_weights, run_limits
 from .counts import ESCAPEMENT, MAJOR_AGES, NAMED_AGES, OTHER, SIBLING, YOUNG, Array, Counts, recovered_counts
 from .estimators import FORECAST_TABLE, Columns, Estimators, t_value
+from .history import history
 from .parameters import Parameters
 from .single import NAMES
 
@@ -90,7 +91,8 @@ def outcomes(counts: Counts, parameters: Parameters) -> dict[str, Array]:
 
 
 @cached
-def _coverage(parameters: Parameters) -> tuple[pd.DataFrame, float]:
+def _simulated(parameters: Parameters) -> tuple[pd.DataFrame, float]:
+    """The mean coverage of each interval under both sets of formulas, and its largest standard error."""
     rng = np.random.default_rng(parameters.seed)
     both = {name: parameters.but(conventions=name) for name in ("report", "corrected")}
     shares: dict[str, list[pd.DataFrame]] = {name: [] for name in both}
@@ -102,7 +104,14 @@ def _coverage(parameters: Parameters) -> tuple[pd.DataFrame, float]:
             }
             shares[name].append(100 * pd.DataFrame(by_history))
     simulated = {f"Simulated, {name} (%)": pd.concat(parts) for name, parts in shares.items()}
-    real = outcomes(recovered_counts(), parameters)
+    means = pd.DataFrame({name: histories.mean() for name, histories in simulated.items()})
+    return means, max(histories.sem().max() for histories in simulated.values())
+
+
+def coverage_table(parameters: Parameters) -> Table:
+    """The share of returns that each interval contains."""
+    simulated, error = _simulated(parameters.but(brood_file=None, conventions="report"))
+    real = outcomes(history(parameters.brood_file).counts, parameters)
     values = pd.DataFrame(
         {
             "Nominal (%)": {
@@ -110,21 +119,17 @@ def _coverage(parameters: Parameters) -> tuple[pd.DataFrame, float]:
             },
             "Egegik: held": {label: np.nansum(held) for label, held in real.items()},
             "Egegik: forecasts": {label: np.isfinite(held).sum() for label, held in real.items()},
-            **{name: histories.mean() for name, histories in simulated.items()},
         }
-    )
-    return values.rename_axis("Interval"), max(histories.sem().max() for histories in simulated.values())
-
-
-def coverage_table(parameters: Parameters) -> Table:
-    """The share of returns that each interval holds."""
-    values, error = _coverage(parameters)
+    ).join(simulated)
+    notes = [f"No simulated percentage has a standard error above {np.ceil(10 * error) / 10:.1f} points."]
+    if parameters.brood_file:
+        notes.append("The simulations are modelled on the recovered table up to 1981, and not on your file.")
     return Table(
         "Coverage of the intervals",
-        "Returns inside each interval, pooled over ages and years: at Egegik, and in "
-        f"{parameters.replicates:,} simulated histories under each set of conventions. The run here is the "
-        "sum of the four major ages.",
-        values,
+        "How often each prediction interval contained the return, pooled over ages and years. The Egegik "
+        f"columns count real returns, and the last two are averages over {parameters.replicates:,} "
+        "simulated histories. In this table the run is the sum of the four major ages.",
+        values.rename_axis("Interval"),
         digits={column: 1 if column.startswith("Simulated") else 0 for column in values},
-        notes=[f"No simulated figure has a standard error above {np.ceil(10 * error) / 10:.1f} points."],
+        notes=notes,
     )

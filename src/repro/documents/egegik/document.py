@@ -4,14 +4,18 @@ from functools import partial
 
 from repro.exhibits import Assumption, Document, Maker, Tolerance
 
-from . import conclusion, figures, provenance, rules, tables, text
+from . import conclusion, figures, provenance, rules, run_figures, tables, text
 from .coverage import coverage_table
 from .errata import CHECKS
 from .findings import FINDINGS
+from .inputs import INPUTS
+from .later_runs import later_runs_table
 from .monte_carlo import model_comparison
 from .parameters import Parameters
 from .recovery.consequences import CONSEQUENCES
 from .recovery.slips import replays
+from .recovery.variance_ratio import variance_ratio_table
+from .summary import summary
 
 EXHIBITS: dict[str, Maker] = {
     **{f"Table {number}": partial(tables.table, number) for number in tables.NUMBERS},
@@ -19,12 +23,15 @@ EXHIBITS: dict[str, Maker] = {
     **{f"Text: {part}": partial(text.text_claims, part) for part in text.PARTS},
 }
 OWN_EXHIBITS: dict[str, Maker] = {
-    "Brood table": lambda _: provenance.recovered_table(),
+    "Brood table": provenance.table_in_use,
     "Origin of each count": lambda _: provenance.provenance_table(),
-    "Forecasts and runs": conclusion.run_figure,
+    "Forecasts and runs": run_figures.run_figure,
     "Run forecasts compared": conclusion.scoreboard,
     "Equal weights and the record": conclusion.weights_table,
-    "What the signed sum hides": conclusion.error_figure,
+    "What the signed sum hides": run_figures.error_figure,
+    "Forecasts by period": conclusion.periods_table,
+    "Forty years later": lambda _: later_runs_table(),
+    "The variance ratio of Appendix C": lambda _: variance_ratio_table(),
     "Coverage of the intervals": coverage_table,
     "Models I, II and III": model_comparison,
     "The two rules compared": rules.rules_table,
@@ -37,8 +44,8 @@ DOCUMENT = Document(
     parameters=Parameters,
     exhibits=EXHIBITS,
     tolerance=Tolerance(
-        "Within 0.5%: the brood table is recovered from rounded print, and the authors rounded as they "
-        "worked.",
+        "A value agrees if it is within 0.5% of ours, because we recovered the brood table from rounded "
+        "results and the authors rounded as they worked.",
         relative=0.005,
     ),
     checks=CHECKS,
@@ -48,8 +55,11 @@ DOCUMENT = Document(
     findings=FINDINGS,
     assumptions=(
         Assumption("first_brood_year", "First brood year fitted", (1957, 1958, 1959, 1960, 1961)),
-        Assumption("shortest_span", "Broods before hindcasts begin", (6, 7, 8, 10, 12)),
+        Assumption("shortest_span", "Broods before the first hindcast", (6, 7, 8, 10, 12)),
+        Assumption("conventions", "Formulas", ("report", "corrected")),
     ),
     key_figure="Forecasts and runs",
     glance="Forecasts and runs",
+    summary=summary,
+    inputs=INPUTS,
 )

@@ -8,11 +8,12 @@ import numpy as np
 from repro.exhibits.printed import Printed
 
 from .counts import BROOD_YEARS, MAJOR_AGES
+from .equations import COVARIANCE_SIGN, DIVIDES_BY_N, FORMS, POWER, RATIO_FROM_P, SHARE_POWER
 from .recovery import identities
 from .recovery.identities import Implied, arithmetic, geometric_mean, gives, row_of, text_at
 from .recovery.slips import WORKING, listed_cells, ours, replay, unslipped_cells
 from .sheet import Place
-from .text import COVARIANCE_SIGN, DIVIDES_BY_N, FLAGS, LAST_HINDCAST, POWER, WIDEST
+from .text import FLAGS, LAST_HINDCAST, WIDEST
 
 Check = Callable[[Printed], bool]
 # A replay must come five times nearer the print than the chapter's tolerance asks.
@@ -99,16 +100,6 @@ def _sds_outgrow_the_data(printed: Printed) -> bool:
     return True
 
 
-def _last_brood_missing(printed: Printed) -> bool:
-    """Two correlations are the roots of R² in the last hindcasts, which stop a brood short of the data."""
-    places = ((("44", "5(3)", "4(3)"), 18, 1976), (("44", "6(3)", "5(3)"), 19, 1975))
-    whole = np.sqrt(printed.number("Table 25", "R²", "One regressor"))
-    return not gives(text_at(printed, places[1][0]), whole) and all(
-        gives(text_at(printed, place), np.sqrt(printed.number(f"Table {number}", year, "R²")))
-        for place, number, year in places
-    )
-
-
 def _equation(printed: Printed, claim: str) -> str:
     return printed.cells("Text: equations")[claim, "value"]
 
@@ -132,6 +123,28 @@ def _covariance_sign_is_not_the_one_used(printed: Printed) -> bool:
 def _power_is_not_the_one_used(printed: Printed) -> bool:
     stated = identities.ratio_sd(printed, float(_equation(printed, POWER)))
     return not 0.5 < stated / printed.number("Table 33", 1976, "SD") < 2
+
+
+def _share_is_not_applied_as_stated(printed: Printed) -> bool:
+    """The worked example takes the return of one age from the total and that age's share."""
+    total, share = (
+        printed.number("Text: curves", f"Example: {name}")
+        for name in ("total return forecast", "mean share of 5(3)")
+    )
+    return not gives(
+        text_at(printed, ("4", "1970", "Estimate")), total * share ** float(_equation(printed, SHARE_POWER))
+    )
+
+
+def _ratio_is_not_the_stated_function(printed: Printed) -> bool:
+    """With P as the appendix defines it, for one brood of Tables 11-14."""
+    to_date, oldest = (
+        identities.printed_return_to_date(printed, 1970),
+        printed.number("Table 14", 1970, "Observed"),
+    )
+    return not np.isclose(
+        FORMS[_equation(printed, RATIO_FROM_P)](to_date / (to_date + oldest)), oldest / to_date
+    )
 
 
 def _example_uses_another_span(printed: Printed) -> bool:
@@ -199,6 +212,8 @@ _CAUSES: dict[str, Implied] = {
     "t35-first": identities.first_sd_without_last_term,
     "t40-ratios": identities.ratio_behind_sd,
     "t46-last-error": identities.last_error_alone,
+    "t50-average": identities.with_regression_misread,
+    "t66-total": identities.with_next_broods_forecast,
     "t53-weights": identities.with_one_rvf_tenfold,
     "t58-variances": identities.with_last_years_variance,
 }
@@ -222,10 +237,11 @@ CHECKS: dict[str, Check] = {
     "t4-flag": _flag_missing,
     "t31-row": _row_belongs_a_year_later,
     "t42-sd": _sds_outgrow_the_data,
-    "t44-span": _last_brood_missing,
     "equation-4": _shares_are_means,
     "appendix-a-sign": _covariance_sign_is_not_the_one_used,
     "ratio-variance": _power_is_not_the_one_used,
+    "share-divides": _share_is_not_applied_as_stated,
+    "appendix-e-symbol": _ratio_is_not_the_stated_function,
     "example-span": _example_uses_another_span,
     "example-product": _example_product,
     "hindcast-span": _tables_run_further,

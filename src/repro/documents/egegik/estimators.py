@@ -14,17 +14,21 @@ from repro.forecast import Fit, Prediction
 from repro.forecast.prediction import t_quantile
 
 from .counts import (
-    BROOD_YEARS,
     ESCAPEMENT,
+    FIRST_BROOD_YEAR,
     MAJOR_AGES,
+    OLDEST_AGE,
     SIBLING,
     TOTAL_AGE,
     Array,
     Counts,
+    above_zero,
+    brood_years,
+    last_run_year,
     return_to_date,
     total_return,
 )
-from .parameters import OLDEST_AGE, Parameters
+from .parameters import Parameters
 
 Columns = dict[str, Array]
 AGE_CONFIDENCE = 0.95
@@ -101,23 +105,34 @@ class Estimators:
     def as_reported(self) -> bool:
         return self.parameters.conventions == "report"
 
+    @property
+    def brood_years(self) -> Array:
+        return brood_years(self.counts)
+
+    @property
+    def run_years(self) -> Array:
+        return np.arange(self.parameters.first_run_year, last_run_year(self.counts) + 1)
+
     def broods(self, age: str) -> Array:
-        return np.array(self.parameters.run_years) - TOTAL_AGE[age]
+        return self.run_years - TOTAL_AGE[age]
 
     def of_broods(self, values: Array, age: str) -> Array:
-        return values[..., self.broods(age) - BROOD_YEARS[0]]
+        return values[..., self.broods(age) - FIRST_BROOD_YEAR]
 
     def up_to(self, values: Array, last_broods: Array) -> Array:
         """A copy of `values` for each last brood, blank outside the fitting span."""
-        inside = (self.parameters.first_brood_year <= BROOD_YEARS) & (last_broods[:, None] >= BROOD_YEARS)
+        years = self.brood_years
+        inside = (self.parameters.first_brood_year <= years) & (last_broods[:, None] >= years)
         return np.where(inside, values[..., None, :], np.nan)
 
     @property
     def last_complete(self) -> Array:
-        return np.array(self.parameters.run_years) - OLDEST_AGE - 1
+        return self.run_years - OLDEST_AGE - 1
 
     def curve(self, recruits: Array, last_broods: Array) -> Fit:
-        return forecast.fit_spawner_recruit(self.counts[ESCAPEMENT], self.up_to(recruits, last_broods))
+        return forecast.fit_spawner_recruit(
+            self.counts[ESCAPEMENT], self.up_to(above_zero(recruits), last_broods)
+        )
 
     def shares(self, age: str, last_broods: Array) -> Array:
         if not self.as_reported:
@@ -147,7 +162,7 @@ class Estimators:
         fit = self.curve(self.counts[age], earlier)
         prediction = fit.predict(self.of_broods(self.counts[ESCAPEMENT], age))
         if self.as_reported:
-            logs = np.log(self.up_to(self.counts[age], earlier))
+            logs = np.log(self.up_to(above_zero(self.counts[age]), earlier))
             prediction = replace(
                 self._stepwise(age, fit, logs, prediction),
                 variance=series_lognormal_variance(logs),
@@ -205,7 +220,9 @@ class Estimators:
             uncounted = (self.parameters.first_brood_year <= UNCOUNTED_BROOD) & (
                 self.broods(age) > UNCOUNTED_BROOD
             )
-            columns["n"] = columns["n"] - uncounted
+            columns["n"] = columns["n"] - (
+                uncounted & (siblings[..., [UNCOUNTED_BROOD - FIRST_BROOD_YEAR]] > 0)
+            )
         return columns
 
     def counting_error_curve(self, printed_ratio: float, last_broods: Array) -> Fit:
@@ -220,7 +237,8 @@ class Estimators:
         """Appendix C's estimates of each age: the curve's total, times the age's mean share."""
         a, replacement = ricker_form(self.counting_error_curve(printed_ratio, self.last_complete))
         if self.as_reported:
-            a, replacement = np.round(a, 2), np.round(replacement, 2)
+            usable = np.round(replacement, 2) != 0  # K is a divisor
+            a, replacement = (np.where(usable, np.round(each, 2), each) for each in (a, replacement))
         estimates = {}
         for age in MAJOR_AGES:
             spawners = self.of_broods(self.counts[ESCAPEMENT], age)
@@ -246,7 +264,7 @@ class Estimators:
         return self._ratio(forecast.fit_ratio_of_means, age, to_date, to_date)
 
     def _counted(self, age: str, siblings: Array) -> Array:
-        left_out = (siblings == 0) | ((age == "5(3)") & (BROOD_YEARS == UNCOUNTED_BROOD))
+        left_out = (siblings == 0) | ((age == "5(3)") & (self.brood_years == UNCOUNTED_BROOD))
         return np.where(left_out, np.nan, siblings)
 
     def _ratio(

@@ -5,16 +5,22 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+import pandas as pd
+
 from repro.common.errors import unknown_name
 from repro.exhibits import Figure, name_of
 
-from .counts import MAJOR_AGES, NAMED_AGES, SIBLING, TOTAL_AGE, brood_table
+from .counts import MAJOR_AGES, NAMED_AGES, SIBLING, TOTAL_AGE
+from .history import brood_table
 from .parameters import Parameters
 
 if TYPE_CHECKING:
     import matplotlib.figure
+    from matplotlib.axes import Axes
 
 FORECAST_YEAR = 1982
+LABELLED_BROODS = 3
 NUMBERS = ("1", "2", "3", "4")
 
 
@@ -48,22 +54,50 @@ def draw_components(sheet: matplotlib.figure.Figure) -> None:
     ax.set(xlabel="Year of return", ylabel="Brood year")
 
 
+def _label_largest(ax: Axes, x: pd.Series, y: pd.Series) -> None:
+    """Name only the broods that set the slope, each on the side that is clear of the lines."""
+    for crowded in list(ax.texts):
+        crowded.remove()
+    points = pd.DataFrame({"x": x, "y": y}).dropna()
+    lines = [line.get_xydata() for line in ax.lines if line.get_linestyle() != "None"]
+    for row in np.hypot(*(points / points.max()).T.to_numpy()).argsort()[-LABELLED_BROODS:]:
+        across, up = points.iloc[row]
+        gaps = [up - np.interp(across, *np.transpose(line)) for line in lines]
+        is_above = min(gaps, key=abs, default=0) > 0
+        offset, corner = ((-3, 3), ("right", "bottom")) if is_above else ((3, -4), ("left", "top"))
+        if across < 0.15 * points["x"].max():  # no room on the left
+            offset, corner = (5, 3), ("left", "bottom")
+        ax.annotate(
+            str(points.index[row]),
+            (across, up),
+            offset,
+            textcoords="offset points",
+            ha=corner[0],
+            va=corner[1],
+            fontsize=8,
+        )
+
+
 def draw_curve(parameters: Parameters, sheet: matplotlib.figure.Figure) -> None:
     from repro.plots.forecast import plot_spawner_recruit
 
-    table = brood_table(parameters.first_brood_year)
-    plot_spawner_recruit(sheet.subplots(), table, confidence=parameters.confidence)
+    table = brood_table(parameters.first_brood_year, brood_file=parameters.brood_file)
+    ax = sheet.subplots()
+    plot_spawner_recruit(ax, table, confidence=parameters.confidence)
+    _label_largest(ax, table.escapement, table.totals)
 
 
 def draw_siblings(parameters: Parameters, sheet: matplotlib.figure.Figure) -> None:
     from repro.plots.forecast import plot_siblings
 
-    table = brood_table(parameters.first_brood_year)
+    table = brood_table(parameters.first_brood_year, brood_file=parameters.brood_file)
     for letter, ax, age in zip("ABCD", sheet.subplots(2, 2).flat, MAJOR_AGES, strict=True):
         plot_siblings(ax, table, age)
         ax.set_title(letter, loc="left")
-        if letter != "A":
-            ax.get_legend().remove()
+        if legend := ax.get_legend():
+            legend.remove()
+            _label_largest(ax, table.returns[SIBLING[age]], table.returns[age])
+    sheet.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 
 
 def figure(number: int | str, parameters: Parameters | None = None) -> Figure:
@@ -73,13 +107,17 @@ def figure(number: int | str, parameters: Parameters | None = None) -> Figure:
     match str(number):
         case "1":
             return Figure(
-                "Figure 1", "A map of Bristol Bay's fishing districts, lost from our copy.", None, alt=""
+                "Figure 1",
+                "A map of Bristol Bay's fishing districts, which is missing from our copy of the report.",
+                None,
+                alt="",
             )
         case "2":
             return Figure(
                 "Figure 2",
-                "What is known and what is forecast for the run of 1982. Filled boxes are forecast; each "
-                "arrow comes from the sibling age that was counted the year before.",
+                "The three broods that make up the run of 1982. The filled boxes are the ages to be "
+                "forecast, and the open boxes have already been counted. Each arrow leads from a sibling "
+                "age to the age that it forecasts.",
                 draw_components,
                 alt=(
                     "Three rows for broods 1976, 1977 and 1978. In 1982 they return as 6(3), as 5(2) and "
@@ -89,11 +127,12 @@ def figure(number: int | str, parameters: Parameters | None = None) -> Figure:
                 made_by=name_of(draw_components),
             )
         case "3":
-            totals = brood_table(first).totals.dropna()
+            totals = brood_table(first, brood_file=parameters.brood_file).totals.dropna()
             return Figure(
                 "Figure 3",
-                f"Total return against escapement for broods {first}-1975, most labelled by year. The curve "
-                "and its band are our addition.",
+                f"Total return against escapement for the broods of {first}-{totals.index[-1]}. On the "
+                "dashed line a brood just replaces its parents. We have added the fitted curve and its "
+                "prediction interval.",
                 partial(draw_curve, parameters),
                 alt=(
                     f"{len(totals)} broods scattered about a fitted curve. The largest return, "
@@ -104,13 +143,12 @@ def figure(number: int | str, parameters: Parameters | None = None) -> Figure:
         case "4":
             return Figure(
                 "Figure 4",
-                f"Each major age against its sibling of the year before, broods {first}-1977. The lines, "
-                "fitted to all these broods, are our addition.",
+                f"Each major age against its siblings of the year before, for the broods from {first} on. "
+                "We have added the lines, which are fitted to all the points, and labelled the largest "
+                "broods.",
                 partial(draw_siblings, parameters),
-                alt=(
-                    "Four scatter plots, each with a regression line and a line through the origin. In the "
-                    "two panels with jacks, several broods have none."
-                ),
+                alt="Four scatter plots of an age against its siblings, with a regression line and a line "
+                "through the origin.",
                 size=(7.0, 5.6),
                 made_by=name_of(draw_siblings),
             )

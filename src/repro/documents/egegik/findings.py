@@ -2,161 +2,185 @@
 
 import numpy as np
 
-from repro.exhibits import UNTESTED, Finding, Outcome
+from repro.exhibits import Finding, Outcome
 
-from .conclusion import ABSOLUTE, RMSE, SIGNED, ages_with_smaller_errors, held_runs, run_averages, run_scores
-from .counts import MAJOR_AGES
-from .estimators import AGE_CONFIDENCE, FORECAST_TABLE
+from . import criteria
+from .combined import RVF_UNIT, VARIANCE_UNIT, estimates_of, record_weights
+from .conclusion import ABSOLUTE, RMSE, SIGNED, recommended_runs, run_averages, run_scores, smaller_errors
+from .counts import FIRST_REPORTED_RUN, MAJOR_AGES
+from .estimators import FORECAST_TABLE
 from .parameters import Parameters
 from .sheet import ABSOLUTE_SUM
-from .single import VARIANCE_RATIOS
+from .single import NAMES, VARIANCE_RATIOS, correlation
 from .tables import sheets_of
 
-AGES = len(MAJOR_AGES)
-# Eleven runs cannot tell apart two forecasts whose errors differ by less than this factor.
-ABOUT_AS_GOOD = 1.1
+BOTH_SUMS = "Both the signed and the absolute sum of its percent errors are smaller"
 
 
 def _three_scores(parameters: Parameters, measure: str) -> list[float]:
     """Of the plain, the two-linear and the recommended average."""
-    return [abs(run_scores(runs)[measure]) for _, runs in run_averages(parameters).items()]
-
-
-def _recommendation(parameters: Parameters) -> Outcome:
-    *others, recommended = _three_scores(parameters, SIGNED)
-    return Outcome(recommended / min(others), recommended < min(others))
-
-
-def _lead_cancels(parameters: Parameters) -> Outcome:
-    _, rival, recommended = _three_scores(parameters, ABSOLUTE)
-    return Outcome(recommended / rival, recommended >= rival)
+    return [run_scores(runs, parameters)[measure] for _, runs in run_averages(parameters).items()]
 
 
 def _weighting(parameters: Parameters) -> Outcome:
     if parameters.weights == "equal":
-        return UNTESTED
-    plain, weighted, _ = _three_scores(parameters, RMSE)
-    return Outcome(weighted / plain, weighted < plain)
+        return Outcome(None, None, "This run uses equal weights throughout.")
+    return criteria.weighting_helps(*_three_scores(parameters, RMSE)[:2])
 
 
 def _equal_weights(parameters: Parameters) -> Outcome:
     equal, by_record = (_three_scores(parameters.but(weights=each), RMSE)[-1] for each in ("equal", "rvf"))
-    return Outcome(equal / by_record, equal < ABOUT_AS_GOOD * by_record)
+    return criteria.equal_weights_do_as_well(equal, by_record)
 
 
-def _wins_at_every_age(parameters: Parameters, first: int, better: str, worse: str) -> Outcome:
-    ages = ages_with_smaller_errors(sheets_of(parameters), first, better, worse)
-    return Outcome(ages, ages == AGES)
+def _smaller_errors(parameters: Parameters, first: int, better: str, worse: str) -> Outcome:
+    return criteria.wins_at_every_age(smaller_errors(sheets_of(parameters), first, better, worse), BOTH_SUMS)
+
+
+def _ratio_variances(parameters: Parameters) -> Outcome:
+    sheets, smaller = sheets_of(parameters), {}
+    for age in MAJOR_AGES:
+        of_means, of_ratios = (
+            sheets[FORECAST_TABLE[each, age]]["SD"] for each in ("ratio_of_means", "mean_ratio")
+        )
+        smaller[age] = int((of_means < of_ratios).sum()), int(np.isfinite(of_means + of_ratios).sum())
+    return criteria.usually_smaller(smaller)
 
 
 def _apportioned_misses(parameters: Parameters) -> Outcome:
-    if parameters.conventions == "corrected":  # these intervals do not treat the share as known
-        return UNTESTED
+    if parameters.conventions == "corrected":
+        return Outcome(None, None, "The textbook formulas of this run do not treat the share as known.")
     sheets = sheets_of(parameters)
-    missed = np.mean([sheets[FORECAST_TABLE["apportioned", age]]["Outside"] == "yes" for age in MAJOR_AGES])
-    return Outcome(100 * missed, missed > 2 * (1 - AGE_CONFIDENCE))
+    missed = np.array([sheets[FORECAST_TABLE["apportioned", age]]["Outside"] == "yes" for age in MAJOR_AGES])
+    return criteria.misses_too_often(int(missed.sum()), missed.size)
 
 
 def _too_wide(parameters: Parameters) -> Outcome:
-    widths = []
+    sheets, widths = sheets_of(parameters), []
     for number in FORECAST_TABLE.values():
-        sheet = sheets_of(parameters)[number]
+        sheet = sheets[number]
         if (made := sheet["Estimate"] > 0).any():
             widths.append(np.median((sheet["Upper"] - sheet["Lower"])[made] / sheet["Estimate"][made]))
-    return Outcome(min(widths), min(widths) > 1)
+    return criteria.too_wide_to_use(min(widths))
 
 
-def _interval(parameters: Parameters) -> Outcome:
-    held = held_runs(parameters).mean()
-    return Outcome(100 * held, held >= parameters.confidence)
+def _useful_width(parameters: Parameters) -> Outcome:
+    runs = recommended_runs(parameters)
+    return criteria.useful_only_lately((runs["upper"] - runs["lower"]) / runs["estimate"])
+
+
+def _covariance(parameters: Parameters) -> Outcome:
+    sheets, correlations = sheets_of(parameters), {}
+    variance = sum(sheets[58 + k]["Variance"] * RVF_UNIT[age] for k, age in enumerate(MAJOR_AGES))
+    covariance = np.zeros_like(variance)
+    for k, (age, partner) in enumerate(zip(MAJOR_AGES, parameters.partners, strict=True)):
+        methods = ("spawner_recruit", partner)
+        estimates = np.array([estimates_of(sheets, method, age) for method in methods])
+        errors = estimates - sheets[58 + k]["Observed"]
+        if np.isnan(r := correlation(*errors[:, np.isfinite(errors).all(axis=0)])):
+            continue
+        rvf = np.array([sheets[45 + k][NAMES[method]] for method in methods])
+        sds = np.sqrt(
+            [sheets[62 + k][f"{NAMES[method]} variance"] * VARIANCE_UNIT[age] for method in methods]
+        )
+        covariance += 2 * r * np.nan_to_num(record_weights(rvf, estimates, parameters) * sds).prod(axis=0)
+        correlations[age] = r
+    scored = np.array(parameters.run_years) >= FIRST_REPORTED_RUN
+    return criteria.covariance_is_negligible(
+        np.median(np.sqrt(1 + covariance / variance)[scored]), correlations
+    )
 
 
 def _regression_wins(parameters: Parameters) -> Outcome:
     sheets = sheets_of(parameters)
-    ages = sum(
-        sheets[11 + k].footer[ABSOLUTE_SUM, "By age % error"]
+    wins = {
+        age: sheets[11 + k].footer[ABSOLUTE_SUM, "By age % error"]
         < min(sheets[f"C{k + 1}"].footer[ABSOLUTE_SUM, f"λ = {ratio} % error"] for ratio in VARIANCE_RATIOS)
-        for k in range(AGES)
-    )
-    return Outcome(ages, ages == AGES)
+        for k, age in enumerate(MAJOR_AGES)
+    }
+    return criteria.wins_at_every_age(wins, "Its sum of absolute percent errors is smaller")
 
+
+_AT_EVERY_AGE = "Both the signed sum (ignoring its sign) and the absolute sum must be smaller at every age."
+_TEN_PERCENT = f"{criteria.ABOUT_THE_SAME - 1:.0%}"
 
 FINDINGS = (
     Finding(
         "recommendation",
-        "Of three ways to average forecasts of the Egegik run, one forecast from the parents and one from "
-        "siblings already home gives the least signed sum of percent errors.",
+        "The best forecast of the run is a weighted average of one spawner-recruit forecast and one sibling "
+        "forecast for each age.",
         "document",
-        _recommendation,
-        reading="Its signed sum is {:.2f} times the smaller of the other two",
-        rule="below 1",
+        lambda parameters: criteria.least_signed_sum(*_three_scores(parameters, SIGNED)),
+        rule="We use the authors' criterion: of the three averages that they compare, this one must have "
+        "the sum of percent errors that is nearest zero.",
         evidence="Table 66",
         overturned_by={"first_brood_year": 1961},
-        caveat="on data recovered from the print",
+        caveat="By this criterion, forecasts that are too high cancel those that are too low.",
         headline=True,
-    ),
-    Finding(
-        "errors-cancel",
-        "By absolute percent errors, which cannot cancel, the recommended Egegik average is no better than "
-        "one with two forecasts from siblings.",
-        "ours",
-        _lead_cancels,
-        reading="The sum of those errors is {:.2f} times as large",
-        rule="1 or more",
-        evidence="Run forecasts compared",
-        overturned_by={"weights": "equal"},
-        caveat="on data recovered from the print",
-        headline=True,
-    ),
-    Finding(
-        "weighting",
-        "With the mean ratio among the estimators, weighting them by their record forecasts the run better "
-        "than the customary plain average.",
-        "document",
-        _weighting,
-        reading="Its root mean square error is {:.2f} times the plain average's",
-        rule="below 1",
-        evidence="Run forecasts compared",
-        overturned_by=None,
-    ),
-    Finding(
-        "equal-weights",
-        "The two members of the recommended average do about as well with equal weights as with weights "
-        "from their record.",
-        "ours",
-        _equal_weights,
-        reading="Equal weights give {:.2f} times the root mean square error",
-        rule=f"below {ABOUT_AS_GOOD}",
-        evidence="Equal weights and the record",
-        overturned_by={"partners": ("mean_ratio",) * 4},
     ),
     Finding(
         "interval",
-        "The interval on the run holds the runs at least as often as it promises.",
+        "The prediction interval for the run is reliable.",
         "document",
-        _interval,
-        reading="It holds {:.0f}% of them",
-        rule="at least the confidence level",
+        lambda parameters: criteria.interval_is_reliable(
+            recommended_runs(parameters)["held"], parameters.confidence
+        ),
+        rule="The conclusion is not supported if a two-sided binomial test at the 5% level finds that the "
+        "interval contains too many or too few of the runs. Passing that test counts as support only with "
+        f"at least {criteria.ENOUGH_RUNS} runs. If there are that many after 1981, only those are used.",
         evidence="Table 67",
-        overturned_by={"first_brood_year": 1961},
+        overturned_by=None,
+    ),
+    Finding(
+        "useful-width",
+        "The interval for the run is narrow enough to be useful only in the last few years.",
+        "document",
+        _useful_width,
+        rule="The authors do not define “useful”. We call an interval useful if its width is less than the "
+        f"forecast. That must be so in each of the last {criteria.LAST_FEW} years, and in fewer than half "
+        "of the earlier ones.",
+        evidence="Table 67",
+        overturned_by={"confidence": 0.99},
+    ),
+    Finding(
+        "weighting",
+        "Weighting three forecasts by their past accuracy is better than taking the customary plain average.",
+        "document",
+        _weighting,
+        rule="The weighted average must forecast the run with the smaller root mean square error.",
+        evidence="Run forecasts compared",
+        overturned_by=None,
+        caveat="As in the report, the two averages also differ in their spawner-recruit forecast.",
+    ),
+    Finding(
+        "covariance",
+        "The covariance between the spawner-recruit and sibling forecasts is small enough to ignore.",
+        "document",
+        _covariance,
+        rule="We measure the correlation between the errors of the two forecasts at each age, and add the "
+        "covariance that it implies. In the median year, the standard deviation of the run must change by "
+        f"less than a factor of {criteria.ABOUT_THE_SAME}.",
+        evidence="Table 67",
+        overturned_by={"partners": ("mean_ratio",) * 4},
+        caveat="A correlation measured from a short record is imprecise.",
     ),
     Finding(
         "apportioned-misses",
         "Intervals that treat each age's share of the brood as known are too narrow.",
         "document",
         _apportioned_misses,
-        reading="They miss {:.0f}% of the returns",
-        rule="above 10%, twice what a 95% interval allows",
+        rule=f"They must miss more than {criteria.MOST_MISSES:.0%} of the returns, which is twice as many "
+        "as a 95% interval should.",
         evidence="Table 2",
         overturned_by=None,
     ),
     Finding(
         "curves-by-age",
-        "A spawner-recruit curve for each age forecasts better than a share of one curve for the brood.",
+        "A separate spawner-recruit curve for each age forecasts better than a share of one curve for the "
+        "whole brood.",
         "document",
-        lambda parameters: _wins_at_every_age(parameters, 11, "By age", "Apportioned"),
-        reading="Both sums of errors are smaller at {:.0f} of the 4 ages",
-        rule="all 4",
+        lambda parameters: _smaller_errors(parameters, 11, "By age", "Apportioned"),
+        rule=_AT_EVERY_AGE,
         evidence="Table 11",
         overturned_by={"first_brood_year": 1961},
     ),
@@ -164,32 +188,74 @@ FINDINGS = (
         "ratio-of-means",
         "The ratio of means forecasts better than the customary mean ratio.",
         "document",
-        lambda parameters: _wins_at_every_age(parameters, 36, "Ratio of means", "Mean ratio"),
-        reading="Both sums of errors are smaller at {:.0f} of the 4 ages",
-        rule="all 4",
+        lambda parameters: _smaller_errors(parameters, 36, "Ratio of means", "Mean ratio"),
+        rule=_AT_EVERY_AGE,
         evidence="Table 36",
         overturned_by={"shortest_span": 6},
     ),
     Finding(
+        "ratio-variances",
+        "The ratio of means gives a smaller forecast variance than the mean ratio.",
+        "document",
+        _ratio_variances,
+        rule="The authors say that it is “consistently” smaller. We do not take that to mean every year, "
+        "and require it in more than half of the years at every age.",
+        evidence="Table 32",
+        overturned_by=None,
+    ),
+    Finding(
+        "second-regressor",
+        "A sibling regression fits better if it also includes the age composition of the spawners.",
+        "document",
+        lambda _: Outcome(None, None, "The report does not print the ages of the spawners."),
+        rule="The second predictor would have to reduce the residual variance of the regression.",
+        evidence="Table 24",
+        overturned_by=None,
+        fixed=True,
+    ),
+    Finding(
         "too-wide",
-        "No single estimator gives a 95% interval narrow enough to plan by.",
+        "No single method gives a 95% interval narrow enough to be useful.",
         "document",
         _too_wide,
-        reading="The narrowest spans {:.1f} times its forecast in the median year",
-        rule="above 1",
+        rule="The authors do not define “useful”. We require that, for every method and age, the interval "
+        "is wider than the forecast in the median year.",
         evidence="Table 23",
         overturned_by=None,
-        caveat="by our measure",
     ),
     Finding(
         "regression-over-counting-error",
-        "The curves fitted by regression forecast better than the Ludwig-Walters fits of Appendix C.",
+        "A spawner-recruit curve fitted by ordinary regression forecasts better than one that allows for "
+        "counting error.",
         "document",
         _regression_wins,
-        reading="The curve by age has the least sum of absolute errors at {:.0f} of the 4 ages",
-        rule="all 4",
+        rule="At every age, the curve fitted to that age must have a smaller sum of absolute percent "
+        "errors than both fits of Appendix C.",
         evidence="Table C1",
         overturned_by={"first_brood_year": 1961},
-        caveat="the appendix's fits also have one parameter fewer and are apportioned",
+        caveat="The regression also has one more parameter and is fitted age by age, so the comparison is "
+        "unequal.",
+    ),
+    Finding(
+        "errors-cancel",
+        "When errors are not allowed to cancel, the recommended average is no better than the weighted "
+        "average of three forecasts.",
+        "ours",
+        lambda parameters: criteria.no_lead_in_absolute_errors(*_three_scores(parameters, ABSOLUTE)[1:]),
+        rule="The recommended average's sum of absolute percent errors must be at least as large as the "
+        "other's.",
+        evidence="Run forecasts compared",
+        overturned_by={"weights": "equal"},
+        headline=True,
+    ),
+    Finding(
+        "equal-weights",
+        "The recommended average does about as well with equal weights as with weights from past errors.",
+        "ours",
+        _equal_weights,
+        rule="The larger of the two root mean square errors must exceed the smaller by less than "
+        f"{_TEN_PERCENT}.",
+        evidence="Equal weights and the record",
+        overturned_by={"shortest_span": 6},
     ),
 )

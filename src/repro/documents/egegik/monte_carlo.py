@@ -103,13 +103,15 @@ def model_comparison(parameters: Parameters) -> Table:
     values = _comparison(parameters.first_brood_year, parameters.replicates, parameters.seed)
     return Table(
         "Models I, II and III",
-        f"Estimates of ln(R/E) = a + bE (b per million spawners) and forecasts of new broods, over "
-        f"{parameters.replicates:,} simulated histories for each kind of error. Model III assumes λ = 1.",
+        "How well each model estimates the curve ln(R/E) = a + bE (with b per million spawners) and "
+        f"forecasts new broods, over {parameters.replicates:,} histories simulated from the recovered brood "
+        "table for each kind of error. Model III assumes that λ = 1.",
         values,
         digits={column: 0 if column.endswith("(%)") else 2 for column in values},
         notes=[
-            "Biases, errors and ratios are medians, because a few fits of Model III run far off. A wild "
-            f"fit did not converge, or has at least {WILD} times the RMSE of Model I.",
+            "Biases, errors and ratios are medians, because fits of Model III can be far from the truth. "
+            "We call a fit wild if it did not converge, or if its root mean square error (RMSE) is at "
+            f"least {WILD} times that of Model I.",
             f"The percentages have standard errors of at most {50 / np.sqrt(parameters.replicates):.1f} "
             "points.",
         ],

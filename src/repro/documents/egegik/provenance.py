@@ -1,10 +1,14 @@
 """The recovered brood table as exhibits: its counts, where each came from, and how sure it is."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from repro.exhibits import Table
 
-from .counts import ESCAPEMENT, NAMED_AGES, OTHER, YOUNG, read_brood_cells, read_escapement
+from .counts import NAMED_AGES, OTHER, YOUNG, last_run_year, read_brood_cells
+from .history import history
+from .parameters import Parameters
 
 STEP_LETTERS = {"printed": "P", "quotient": "Q", "absent": "A", "inverse fit": "F"}
 
@@ -14,34 +18,46 @@ def _wide(cells: pd.DataFrame, column: str) -> pd.DataFrame:
     return wide[[*NAMED_AGES, OTHER, YOUNG]].rename_axis(index="Brood year", columns=None)
 
 
-def recovered_table() -> Table:
-    """The counts from which all 71 tables are computed."""
-    values = _wide(read_brood_cells(), "count").drop(columns=YOUNG)
-    values.insert(0, ESCAPEMENT, read_escapement())
+def table_in_use(parameters: Parameters) -> Table:
+    """The counts from which this run computes all 71 tables."""
+    used = history(parameters.brood_file)
+    if parameters.brood_file:
+        source, notes = f"from {Path(parameters.brood_file).name}", list(used.notes)
+    else:
+        source = "as we recovered them from the report"
+        notes = [
+            "The escapements are counts by the Alaska Department of Fish and Game, compiled by Cunningham "
+            "(2018)."
+        ]
     return Table(
         "Brood table",
-        "Egegik sockeye spawners and their returns by age (fish), as recovered. A blank had not returned "
-        "by 1981.",
-        values,
+        f"Egegik sockeye spawners and their offspring by age at return (fish), {source}. The blank counts "
+        f"are not needed for the runs up to {last_run_year(used.counts)}.",
+        used.to_frame().drop(columns=YOUNG),
         digits=0,
-        notes=[
-            "Escapements are counts of the Alaska Department of Fish and Game, as compiled by Cunningham "
-            "(2018)."
-        ],
+        notes=notes,
     )
 
 
+def recovered_table() -> Table:
+    """The counts that we recovered from the report."""
+    return table_in_use(Parameters())
+
+
 def provenance_table() -> Table:
-    """Each count's origin and standard deviation."""
+    """The origin and standard deviation of each recovered count."""
     cells = read_brood_cells()
     doubt = cells["sd"].map(lambda sd: f" ±{sd:,}" if sd else "")
     return Table(
         "Origin of each count",
-        "P: printed. Q: a forecast divided by its ratio. A: absent, so zero. F: found by an inverse fit. The "
-        "figure is one standard deviation in fish; none is shown below half a fish.",
+        "How we recovered each count. P means that it is printed in the report, Q that it is a forecast "
+        "divided by its ratio, A that the age was absent, and F that we found it by fitting. The number is "
+        "one standard deviation in fish, and is omitted if it is below half a fish.",
         _wide(cells.assign(origin=cells["method"].map(STEP_LETTERS) + doubt), "origin"),
         notes=[
-            "The zeros before 1966, and that of 3(2) in 1966, come from the search for broods with jacks.",
-            "The deviations are linearised, and depend on the first guesses wherever the print says little.",
+            "The zeros before 1966, and the zero for 3(2) in 1966, come from the search for broods with "
+            "jacks.",
+            "The standard deviations are linear approximations. Where the printed results say little about a "
+            "count, they depend on our starting guesses.",
         ],
     )

@@ -11,8 +11,9 @@ from repro import forecast
 from repro.common.cache import cached
 from repro.exhibits import Figure, Table, name_of
 
-from .counts import MAJOR_AGES, brood_table, observed_runs
-from .parameters import LAST_RUN_YEAR, Parameters
+from .counts import FIRST_REPORTED_RUN, LAST_REPORTED_RUN, MAJOR_AGES
+from .history import brood_table
+from .parameters import Parameters
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -22,18 +23,26 @@ FEWEST_BROODS = 6
 
 
 @cached
-def _record(first_brood_year: int, confidence: float, rule: str) -> pd.DataFrame:
-    table = brood_table(first_brood_year)
+def _record(parameters: Parameters, rule: str) -> pd.DataFrame:
+    table = brood_table(parameters.first_brood_year, brood_file=parameters.brood_file)
     run = forecast.forecast_run(
-        table, LAST_RUN_YEAR, ages=MAJOR_AGES, min_years=FEWEST_BROODS, confidence=confidence, rule=rule
+        table,
+        parameters.run_years[-1],
+        ages=MAJOR_AGES,
+        min_years=FEWEST_BROODS,
+        confidence=parameters.confidence,
+        rule=rule,
     )
     return run.record.assign(naive=table.runs[list(MAJOR_AGES)].sum(axis=1, skipna=False).shift())
 
 
 def live_record(parameters: Parameters, rule: str) -> pd.DataFrame:
     """Each year's forecast of the four major ages, their return, and their return of the year before."""
-    first = max(parameters.run_years[0], observed_runs().index[0])
-    return _record(parameters.first_brood_year, parameters.confidence, rule).loc[first:]
+    # Only these three act on the rules, so pages that differ in the others share one result.
+    acting = Parameters().but(
+        **parameters.model_dump(include={"first_brood_year", "confidence", "brood_file"})
+    )
+    return _record(acting, rule).loc[max(parameters.first_run_year, FIRST_REPORTED_RUN) :]
 
 
 def rules_table(parameters: Parameters) -> Table:
@@ -46,19 +55,26 @@ def rules_table(parameters: Parameters) -> Table:
             "Mean absolute % error": 100 * (estimates / observed - 1).abs().mean(),
         }
 
-    rows = {}
-    for rule, name in RULES.items():
-        record = live_record(parameters, rule)
-        rows[name] = errors(record["estimate"], record["observed"]) | {
-            "Held by the interval": record["observed"].between(record["lower"], record["upper"]).sum(),
-            "Median width ÷ forecast": ((record["upper"] - record["lower"]) / record["estimate"]).median(),
-        }
-    rows["Same as last year"] = errors(record["naive"], record["observed"])
+    def scores(first: int) -> dict[str, dict[str, float]]:
+        rows = {}
+        for rule, name in RULES.items():
+            record = live_record(parameters, rule).loc[first:]
+            rows[name] = errors(record["estimate"], record["observed"]) | {
+                "Held by the interval": record["observed"].between(record["lower"], record["upper"]).sum(),
+                "Median width ÷ forecast": (
+                    (record["upper"] - record["lower"]) / record["estimate"]
+                ).median(),
+            }
+        return rows | {"Same as last year": errors(record["naive"], record["observed"])}
+
+    rows = scores(FIRST_REPORTED_RUN)
+    if parameters.run_years[-1] > LAST_REPORTED_RUN:
+        rows |= {f"{name}, after 1981": row for name, row in scores(LAST_REPORTED_RUN + 1).items()}
     values = pd.DataFrame(rows).T.rename_axis("Forecast")
     return Table(
         "The two rules compared",
-        f"Forecasts of the four major ages together, with {100 * parameters.confidence:g}% intervals, each "
-        "made from the earlier returns alone.",
+        "Errors in forecasts of the sum of the four major ages, and how many of the returns fell inside the "
+        f"{100 * parameters.confidence:g}% prediction interval. Each forecast uses only earlier returns.",
         values,
         digits=dict(zip(values, (0, 2, 0, 0, 2), strict=True)),
         made_by=name_of(forecast.forecast_run),
@@ -83,7 +99,8 @@ def rules_figure(parameters: Parameters) -> Figure:
 
     return Figure(
         "The two rules, year by year",
-        "Each rule's forecast of the four major ages together, its interval, and the fish that came.",
+        "Each rule's forecast of the sum of the four major ages, with its prediction interval and the "
+        "observed return.",
         draw,
         alt="Two panels with the same axes. Each has a forecast, an interval and a return for each run year.",
         size=(7.0, 3.4),

@@ -8,8 +8,9 @@ import numpy as np
 
 from repro.forecast import fit_sibling_regression
 
-from .counts import BROOD_YEARS, MAJOR_AGES, SIBLING, Array, recovered_counts, total_return
+from .counts import MAJOR_AGES, SIBLING, Array, above_zero, total_return
 from .estimators import FORECAST_TABLE, Columns, Estimators
+from .history import history
 from .parameters import Parameters
 from .sheet import ABSOLUTE_SUM, SUM, Sheet, Sheets
 
@@ -28,7 +29,6 @@ CURVE_VARIANCE = {
     "6(3)": ("6(3) (10¹¹)", 1e11),
 }
 VARIANCE_RATIOS = (1.0, 1.5)
-LAST_COMPLETE_BROOD = 1975
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +48,11 @@ class Results:
 
 @functools.lru_cache(maxsize=8)
 def results_of(parameters: Parameters) -> Results:
-    return fit_all(Estimators(recovered_counts(), parameters))
+    return fit_all(Estimators(history(parameters.brood_file).counts, parameters))
 
 
 def fit_all(estimators: Estimators) -> Results:
-    last = np.arange(estimators.last_complete[0], LAST_COMPLETE_BROOD + 1)
+    last = np.arange(estimators.last_complete[0], estimators.last_complete[-1] + 2)
     total = estimators.curve(total_return(estimators.counts), last)
     curves = {"Total": total.r2, "S": np.sqrt(total.residual_variance)}
     for age in MAJOR_AGES:
@@ -76,7 +76,7 @@ def methods_for(age: str) -> list[str]:
 def enter_errors(sheet: Sheet, results: Results, estimate: str, decimals: int, column: str = "") -> None:
     """Percent errors and their two sums. The authors added the errors as they had rounded them."""
     column = column or f"{estimate} % error"
-    errors = sheet.enter(column, 100 * (sheet[estimate] / sheet["Observed"] - 1))
+    errors = sheet.enter(column, 100 * (sheet[estimate] / above_zero(sheet["Observed"]) - 1))
     added = np.round(errors, decimals) if results.estimators.as_reported else errors
     total: Callable[[Array], float] = np.nansum if np.isfinite(added).any() else np.sum
     sheet.enter_below(SUM, column, total(added))
@@ -182,14 +182,13 @@ def fill_by_brood(sheets: Sheets, results: Results) -> None:
 
 def fill_whole_series(sheets: Sheets, results: Results, number: int, age: str) -> None:
     """Tables 24 and 25: one regression over all complete broods, in thousands."""
-    span = (results.estimators.parameters.first_brood_year <= BROOD_YEARS) & (
-        BROOD_YEARS <= LAST_COMPLETE_BROOD
-    )
+    years = results.estimators.brood_years
+    span = (results.estimators.parameters.first_brood_year <= years) & (years <= results.last_broods[-1])
     siblings, returns = (results.estimators.counts[each][span] / 1000 for each in (SIBLING[age], age))
     fit = fit_sibling_regression(siblings, returns)
     # The authors took their errors from whole thousands.
     shown = np.round if results.estimators.as_reported else np.asarray
-    sheet = sheets.start(number, BROOD_YEARS[span])
+    sheet = sheets.start(number, years[span])
     sheet.enter("Observed", shown(returns))
     sheet.enter("One regressor", shown(fit.predict(siblings).estimate))
     enter_errors(sheet, results, "One regressor", 0)
@@ -210,7 +209,7 @@ def fill_sibling_correlations(sheets: Sheets, results: Results) -> None:
     for age in MAJOR_AGES:
         siblings, returns = counts[SIBLING[age]], counts[age]
         used = np.isfinite(siblings + returns) & (
-            results.estimators.parameters.first_brood_year <= BROOD_YEARS
+            results.estimators.parameters.first_brood_year <= results.estimators.brood_years
         )
         if results.estimators.as_reported:
             used &= siblings > 0

@@ -48,6 +48,7 @@ _MAKERS: dict[int | str, Callable[..., object]] = {
     49: combined.fill_criteria,
 }
 MADE_BY = {str(number): name_of(maker) for number, maker in _MAKERS.items()}
+NEEDS_SPAWNER_AGES = "This needs the ages of each year's spawners, which the report does not print."
 WEIGHTED = tuple(map(str, (*range(50, 54), *range(58, 62), 66, 67)))
 
 
@@ -59,52 +60,67 @@ def sheets_of(parameters: Parameters) -> Sheets:
 
 
 def _repeats(number: str, sheet: Sheet) -> Iterator[Mark]:
-    """The cells that are judged, but would count one result twice or could not be wrong."""
+    """The values that are compared, but would count one result twice."""
     sources: dict[str, list[tuple[str, str]]] = {}
     for place, first in reprinted_cells().items():
         if place[0] == number:
             sources.setdefault(first[0], []).append(place[1:])
     for source, cells in sources.items():
-        yield uncounted(f"The same result is counted in Table {source}.", cells=cells)
-    yield uncounted("A sample size.", columns=filter(is_sample_size, sheet.columns))
-    yield uncounted("Zero, or the mirror of the upper limit.", columns="Lower")
+        yield uncounted(f"The same result is in Table {source}.", cells=cells)
+    yield uncounted("This is a sample size.", columns=filter(is_sample_size, sheet.columns))
+    errors = [column for column in sheet.columns if column.endswith("% error")]
+    yield uncounted("This follows by arithmetic from the forecasts and the observed returns.", columns=errors)
+    yield uncounted("This is zero, or it follows from the forecast and its upper limit.", columns="Lower")
+    if number == "41":
+        yield uncounted("This follows from the forecast and its upper limit.", columns="SD")
+    elif "SD" in sheet.columns:
+        yield uncounted("This follows from the forecast and its standard deviation.", columns="Upper")
     if number in ("4", "C3"):
-        yield uncounted(
-            "The total is that of the table before, and the share is counted in Table 1.",
-            columns=[column for column in sheet.columns if not column.endswith("% error")],
-        )
+        yield uncounted("The total comes from the previous table, and the share from Table 1.")
+    if number in ("26", "31", "40"):
+        yield uncounted("This ratio or standard error is counted through the forecast that is made from it.")
     if number in ("62", "63", "64", "65"):
-        yield uncounted("The square of a standard deviation that is counted in its own table.")
+        yield uncounted("This is the square of a standard deviation that is counted in its own table.")
+    if number in ("66", "67"):
+        yield uncounted("This follows from adding up the four ages.")
+    yield uncounted("This is the mean of forecasts that are counted in their own tables.", columns="Plain")
 
 
 def _marks(number: str, sheet: Sheet) -> Iterator[Mark]:
     if "Observed" in sheet.columns and sheet.heading != "Series":
-        yield as_input("An observed return, taken from the report.", columns="Observed")
+        yield as_input("This is an observed return, which we took from the report.", columns="Observed")
     yield as_input(
-        "Spent to recover the brood table, or fixed by cells that were.", cells=spent_cells(number)
+        "We used this value to recover the brood table, or it is fixed by values that we used.",
+        cells=spent_cells(number),
     )
     circular = [place[1:] for place in circular_cells() if place[0] == number]
-    yield as_input("Made only from cells that were spent to recover the brood table.", cells=circular)
+    yield as_input(
+        "This is calculated only from values that we used to recover the brood table.", cells=circular
+    )
     yield from _repeats(number, sheet)
     if number in ("29", "32", "34", "38"):
         columns = ["Mean ratio"] if number == "38" else ["Estimate"]
         years = np.array(sheet.rows)[np.isnan(sheet[columns[0]])]
-        yield as_input("No forecast: read as a brood with no jacks.", rows=years, columns=columns)
+        yield as_input(
+            "The report gives no forecast, which we took to mean that the brood had no jacks.",
+            rows=years,
+            columns=columns,
+        )
     if number == "24":
         yield as_unavailable(
-            "Needs the ages of each year's spawners. Our copy repeats the SD of one regressor here, though "
-            "the higher R² calls for a smaller one.",
+            f"{NEEDS_SPAWNER_AGES} Our copy repeats the standard deviation of the simple regression here, "
+            "although the higher R² calls for a smaller one.",
             cells=[("SD", "Two regressors")],
         )
     if number in ("24", "25"):
-        yield as_unavailable(
-            "Needs the ages of each year's spawners, which are not printed.", columns=SECOND_REGRESSION
-        )
-    yield from remarks_on(number, sheet)
+        yield as_unavailable(NEEDS_SPAWNER_AGES, columns=SECOND_REGRESSION)
+    yield from remarks_on(number)
 
 
 def weights_note(parameters: Parameters) -> list[str]:
-    return ["Equal weights stand in for 1/RVF in the report's averages."] * (parameters.weights == "equal")
+    if parameters.weights == "equal":
+        return ["In this run the report's weighted averages use equal weights, in place of 1/RVF."]
+    return []
 
 
 def table(number: int | str, parameters: Parameters | None = None) -> Table:
@@ -122,7 +138,7 @@ def table(number: int | str, parameters: Parameters | None = None) -> Table:
     if number in WEIGHTED:
         notes = weights_note(parameters) + notes
     if number == "67":
-        notes.insert(0, f"Confidence: {100 * parameters.confidence:g}%.")
+        notes.insert(0, f"The limits are those of the {100 * parameters.confidence:g}% prediction interval.")
     return Table(
         f"Table {number}",
         CAPTIONS[number],

@@ -4,29 +4,26 @@ from collections.abc import Callable
 
 import numpy as np
 
-from repro import forecast
 from repro.common.errors import unknown_name
 from repro.exhibits import Table, as_input, as_unavailable, claims, uncounted
 
 from .combined import ABBREVIATIONS
-from .conclusion import ages_with_smaller_errors
-from .counts import BROOD_YEARS, ESCAPEMENT, MAJOR_AGES, Array, total_return
+from .conclusion import smaller_errors
+from .counts import BROOD_YEARS, ESCAPEMENT, MAJOR_AGES, OLDEST_AGE, Array, total_return
+from .equations import equation_claims
 from .estimators import AGE_CONFIDENCE
-from .parameters import OLDEST_AGE, Parameters
+from .parameters import Parameters
 from .sheet import ABSOLUTE_SUM, SUM, Sheets
 from .single import results_of
-from .tables import sheets_of
+from .tables import NEEDS_SPAWNER_AGES, sheets_of
 
 FOUR = range(len(MAJOR_AGES))
-OUR_TESTS = "Where the text uses words, the test is ours, and was set with the tables in view."
+OUR_TESTS = "Where the report makes a claim in words, we chose how to test it after seeing the tables."
 EXAMPLE_BROOD, EXAMPLE_RUN = 1970, 1975
 # The claims that the errata dispute.
 FLAGS = "Returns flagged as outside their limits in Table 4"
 LAST_HINDCAST = "Last brood hindcast by the curves by age"
 WIDEST = "Widest regression limit, as its distance from the estimate (%)"
-DIVIDES_BY_N = "Equation 4 divides the sum of the shares by n"
-COVARIANCE_SIGN = "Sign of the covariance term in {}"
-POWER = "Power of X in the error term of a ratio-of-means forecast"
 
 
 def _never_above(smaller: list[Array], larger: list[Array]) -> bool:
@@ -72,21 +69,21 @@ def curve_claims(parameters: Parameters, sheets: Sheets) -> Table:
         "R² for 6(3) ends lower than it began": sheets[6]["6(3)"][-1] < sheets[6]["6(3)"][0],
         "Intervals by age are mostly wider": (widths[7] > widths[2]).mean() > 0.5,
         "Intervals by age miss less often": sum(misses[7]) < sum(misses[2]),
-        "Curves by age have the smaller error sums at every age": ages_with_smaller_errors(
-            sheets, 11, "By age", "Apportioned"
-        )
-        == len(MAJOR_AGES),
+        "Curves by age have the smaller error sums at every age": all(
+            smaller_errors(sheets, 11, "By age", "Apportioned").values()
+        ),
     }
     given = as_input(
-        "The escapement is an input, and the total is fixed by a spent cell of Table 3.",
+        "The escapement is an input, and the total is fixed by a value in Table 3 that we used to recover "
+        "the brood table.",
         rows=["Example: escapement of 1970", "Example: total return forecast"],
     )
     repeats = ["Example: mean share of 5(3)", "Misses expected of a 95% interval"]
     return claims(
         "curves",
-        "What the text says of the spawner-recruit curves.",
+        "What the report says about the spawner-recruit curves.",
         values,
-        marks=[given, uncounted("A setting, or a result that is counted elsewhere.", rows=repeats)],
+        marks=[given, uncounted("This is a setting, or a result that is counted elsewhere.", rows=repeats)],
         notes=[OUR_TESTS],
     )
 
@@ -128,10 +125,9 @@ def sibling_claims(parameters: Parameters, sheets: Sheets) -> Table:
         ),
         "The ratio of means gives the smaller variance in most years": (by_means < by_ratios).sum()
         > (by_means > by_ratios).sum(),
-        "The ratio of means has the smaller error sums at every age": ages_with_smaller_errors(
-            sheets, 36, "Ratio of means", "Mean ratio"
-        )
-        == len(MAJOR_AGES),
+        "The ratio of means has the smaller error sums at every age": all(
+            smaller_errors(sheets, 36, "Ratio of means", "Mean ratio").values()
+        ),
         "On the return to date, the mean ratio gives the larger forecasts": _never_above(
             [sheets[42]["Estimate"]], [sheets[41]["Estimate"]]
         ),
@@ -141,13 +137,15 @@ def sibling_claims(parameters: Parameters, sheets: Sheets) -> Table:
             abs(sheets[43].footer[place]) < abs(value) for place, value in sheets[39].footer.items()
         ),
     }
-    spent = as_input("Spent to recover the brood table.", rows="Example: first mean ratio of 6(3) to 5(3)")
-    missing = as_unavailable("Needs the ages of each year's spawners, which are not printed.", rows=second)
+    spent = as_input(
+        "We used this value to recover the brood table.", rows="Example: first mean ratio of 6(3) to 5(3)"
+    )
+    missing = as_unavailable(NEEDS_SPAWNER_AGES, rows=second)
     return claims(
         "siblings",
-        "What the text says of the regressions and ratios.",
+        "What the report says about the regressions and ratios.",
         values,
-        marks=[missing, spent, uncounted("A sample size.", rows="Example: broods behind that ratio")],
+        marks=[missing, spent, uncounted("This is a sample size.", rows="Example: broods behind that ratio")],
         notes=[OUR_TESTS],
     )
 
@@ -195,43 +193,22 @@ def average_claims(parameters: Parameters, sheets: Sheets) -> Table:
         ),
     }
     repeats = uncounted(
-        "Counted in Tables 54 and 56.", rows=[row for row in values if row.startswith("Correlation")]
+        "The same result is in Table 54 or 56.", rows=[row for row in values if row.startswith("Correlation")]
     )
     return claims(
         "averages",
-        "What the text says of the comparison and the final forecast.",
+        "What the report says about the comparison and the final forecast.",
         values,
         marks=[repeats],
         notes=[OUR_TESTS],
     )
 
 
-def equation_claims(parameters: Parameters, sheets: Sheets) -> Table:
-    """Each disputed part of an equation, measured on the functions that give the printed tables."""
-    estimators = results_of(parameters).estimators
-    counts, last = estimators.counts, estimators.last_complete[-1:]
-    curve = estimators.curve(total_return(counts), last)
-    past = estimators.up_to(counts[ESCAPEMENT], last)[0]
-    spawners = np.nanmax(past)
-    offsets = np.array([np.log(spawners) - np.nanmean(np.log(past)), spawners - np.nanmean(past)])
-    terms = np.outer(offsets, offsets) * curve.covariance[0, 1:, 1:]
-    others = curve.residual_variance[0] * (1 + 1 / curve.n[0]) + np.trace(terms)
-    sign = "plus" if (curve.predict(spawners).log_variance[0] - others) / terms[0, 1] > 0 else "minus"
-    ratio, sizes = forecast.fit_ratio_of_means(counts["4(2)"], counts["5(2)"]), np.array([1e4, 1e5])
-    error_terms = ratio.predict(sizes).variance - sizes**2 * ratio.covariance[0, 0]
-    values = {
-        DIVIDES_BY_N: estimators.mean_share("5(3)", last)[0] <= np.nanmax(estimators.shares("5(3)", last)),
-        **{COVARIANCE_SIGN.format(place): sign for place in ("equation 3", "Appendix A")},
-        POWER: np.log10(error_terms[1] / error_terms[0]),
-    }
-    return claims("equations", "The parts of the report's equations that its tables do not bear out.", values)
-
-
 PARTS: dict[str, Callable[[Parameters, Sheets], Table]] = {
     "curves": curve_claims,
     "siblings": sibling_claims,
     "averages": average_claims,
-    "equations": equation_claims,
+    "equations": lambda parameters, _: equation_claims(parameters),
 }
 
 

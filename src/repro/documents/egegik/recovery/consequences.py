@@ -19,8 +19,8 @@ def _largest_change(name: str, number: int, column: str, what: str) -> Consequen
         worst = int(np.nanargmax(np.abs(np.log(wrong[column] / right[column]))))
         was, is_ = wrong[column][worst], right[column][worst]
         return (
-            f"It makes {what.format(right.rows[worst])} {was / 1e6:.2f} million fish in place of "
-            f"{is_ / 1e6:.2f}, {abs(was / is_ - 1):.0%} too {'high' if was > is_ else 'low'}."
+            f"It makes {what.format(right.rows[worst])} {abs(was / is_ - 1):.0%} too "
+            f"{'high' if was > is_ else 'low'}: {was / 1e6:.2f} million fish in place of {is_ / 1e6:.2f}."
         )
 
     return sentence
@@ -31,10 +31,10 @@ def _against_a_rival(name: str, column: str, rival: str) -> Consequence:
         right, wrong = (
             replay(slips)[66].footer[SUM, f"{column} % error"] for slips in ({}, slips_of(name, printed))
         )
-        change = _largest_change(name, 66, column, f"the {rival}'s forecast of the {{}} run")(printed)
+        change = _largest_change(name, 66, column, f"the forecast of the {{}} run by {rival}")(printed)
         return (
-            f"{change} That average's signed sum of errors, the report's criterion, becomes {wrong:.0f} in "
-            f"place of {right:.0f}."
+            f"{change} That average's percent errors, by which the report ranks the methods, then sum to "
+            f"{wrong:.0f}% in place of {right:.0f}%."
         )
 
     return sentence
@@ -56,11 +56,21 @@ def _covariance_sign(printed: Printed) -> str:
     )
 
 
+def _wrong_age(printed: Printed) -> str:
+    change = _largest_change("t34-wrong-age", 34, "Estimate", "the forecast of age 5(3) from the {} brood")
+    return f"{change(printed)} None of the three averages uses that forecast, so no run is affected."
+
+
+_THREE_WAY = "the weighted average of three forecasts"
+_SD = "the standard deviation of the recommended forecast for {}"
 CONSEQUENCES: dict[str, Consequence] = {
-    "t52-divisor": _against_a_rival("t52-divisor", "Plain", "plain average"),
-    "t66-total": _against_a_rival("t66-total", "Two linear", "two-linear average"),
-    "t34-wrong-age": _largest_change("t34-wrong-age", 34, "Estimate", "the forecast of 5(3) from brood {}"),
+    "t52-divisor": _against_a_rival("t52-divisor", "Plain", "the plain average"),
+    "t66-total": _against_a_rival("t66-total", "Two linear", _THREE_WAY),
+    "t42-sd": _largest_change("t42-sd", 67, "SD", _SD),
+    "t52-weights": _against_a_rival("t52-weights", "Two linear", _THREE_WAY),
     "t59-copied": _largest_change("t59-copied", 67, "Estimate", "the recommended forecast of the {} run"),
+    "t47-misread": _largest_change("t47-misread", 67, "SD", _SD),
+    "t34-wrong-age": _wrong_age,
     "appendix-a-sign": _covariance_sign,
     "ratio-variance": _ratio_variance,
 }

@@ -180,6 +180,22 @@ def with_one_rvf_tenfold(printed: Printed, place: Place) -> float:
     return min(averages, key=lambda average: abs(average - float(text_at(printed, place))))
 
 
+def with_regression_misread(printed: Printed, place: Place) -> float:
+    """Table 50's plain average, with a regression forecast 40,000 too small: one wrong digit."""
+    return (
+        sum(printed.number(f"Table {number}", place[1], "Estimate") for number in (2, 20, 27)) - 40_000
+    ) / 3
+
+
+def with_next_broods_forecast(printed: Printed, place: Place) -> float:
+    """Table 66's run, with the 5(2) forecast taken from the row below the right one in Table 51."""
+    years_back = {50: 4, 51: 5 - 1, 52: 5, 53: 6}
+    return sum(
+        printed.number(f"Table {number}", int(place[1]) - back, "Weighted")
+        for number, back in years_back.items()
+    )
+
+
 def with_last_years_variance(printed: Printed, place: Place) -> float:
     names, year = ("Spawner-recruit", "Regression"), int(place[1])
     weights = np.array([1 / printed.number("Table 45", year - 1, name) for name in names])

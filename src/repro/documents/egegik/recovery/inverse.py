@@ -12,6 +12,7 @@ from ..counts import (
     BROOD_YEARS,
     ESCAPEMENT,
     NAMED_AGES,
+    OLDEST_AGE,
     OTHER,
     TOTAL_AGE,
     YOUNG,
@@ -21,7 +22,7 @@ from ..counts import (
     total_return,
 )
 from ..estimators import FORECAST_TABLE, Columns, Estimators, ricker_form
-from ..parameters import OLDEST_AGE, Parameters
+from ..parameters import Parameters
 from .direct import Count, Key
 from .spent import CURVE_TARGETS, Target
 

@@ -3,8 +3,7 @@
 import functools
 from typing import NamedTuple
 
-from ..counts import MAJOR_AGES, TOTAL_AGE
-from ..parameters import OLDEST_AGE
+from ..counts import MAJOR_AGES, OLDEST_AGE, TOTAL_AGE
 
 
 class Target(NamedTuple):
