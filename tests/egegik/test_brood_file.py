@@ -169,7 +169,6 @@ def with_value(year, column, value):
         (lambda: with_value(1983, "2.1", np.nan), r"4\(3\) of brood year 1983"),
         (lambda: with_value(1983, "Escapement", 0), "escapement of 1983 is zero"),
         (lambda: with_value(1983, "Observed run", 0), "run of 1983 has no fish"),
-        (lambda: with_value(1983, "Other ages", -5), "Other ages"),
     ],
 )
 def test_a_file_that_does_not_fit_is_refused(using, table, message):

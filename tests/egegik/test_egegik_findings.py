@@ -27,6 +27,7 @@ def widths(*values):
         (criteria.weighting_helps, (1.0, 0.99), (1.0, 1.01)),
         (criteria.equal_weights_do_as_well, (1.09, 1.0), (1.11, 1.0)),
         (criteria.equal_weights_do_as_well, (1.0, 1.09), (1.0, 1.11)),
+        (criteria.never_much_worse, ({"a": (100, 109), "b": (100, 5)},), ({"a": (100, 111), "b": (100, 5)},)),
         (criteria.misses_too_often, (11, 100), (10, 100)),
         (criteria.too_wide_to_use, (1.01,), (0.99,)),
         (criteria.wins_at_every_age, ({"a": True, "b": True}, "Wins"), ({"a": True, "b": False}, "Wins")),
@@ -77,6 +78,8 @@ def test_the_sentences_give_the_numbers_of_the_tables(changes):
     def tables(first):
         return pd.concat([egegik.table(first + k, parameters).values for k in range(4)])
 
+    sums = tables(50).loc["Sum of absolute"]
+    assert outcomes["weighting-by-age"].value == (sums["Weighted % error"] / sums["Plain % error"]).max()
     flags = tables(2)["Outside"]
     assert f"miss {flags.eq('yes').sum()} of {len(flags)} " in outcomes["apportioned-misses"].result
     gaps = tables(32)["SD"].to_numpy() - tables(27)["SD"].to_numpy()

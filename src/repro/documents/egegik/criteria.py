@@ -50,6 +50,18 @@ def weighting_helps(plain: float, weighted: float) -> Outcome:
     )
 
 
+def never_much_worse(sums: Mapping[str, tuple[float, float]]) -> Outcome:
+    """`sums` holds, by age, the summed absolute percent errors of the plain and the weighted average."""
+    worst = max(sums, key=lambda age: sums[age][1] / sums[age][0])
+    plain, weighted = sums[worst]
+    return Outcome(
+        weighted / plain,
+        weighted / plain < ABOUT_THE_SAME,
+        f"It compares least well at age {worst}, where its absolute percent errors sum to {weighted:,.0f}%, "
+        f"against {plain:,.0f}% for the plain average.",
+    )
+
+
 def equal_weights_do_as_well(equal: float, by_record: float) -> Outcome:
     return Outcome(
         equal / by_record,

@@ -15,6 +15,7 @@ from .single import NAMES, VARIANCE_RATIOS, correlation
 from .tables import sheets_of
 
 BOTH_SUMS = "Both the signed and the absolute sum of its percent errors are smaller"
+_UNWEIGHTED = Outcome(None, None, "These settings use equal weights throughout.")
 
 
 def _three_scores(parameters: Parameters, measure: str) -> list[float]:
@@ -24,8 +25,20 @@ def _three_scores(parameters: Parameters, measure: str) -> list[float]:
 
 def _weighting(parameters: Parameters) -> Outcome:
     if parameters.weights == "equal":
-        return Outcome(None, None, "This run uses equal weights throughout.")
+        return _UNWEIGHTED
     return criteria.weighting_helps(*_three_scores(parameters, RMSE)[:2])
+
+
+def _weighting_by_age(parameters: Parameters) -> Outcome:
+    if parameters.weights == "equal":
+        return _UNWEIGHTED
+    sums = {age: sheets_of(parameters)[50 + k].footer for k, age in enumerate(MAJOR_AGES)}
+    return criteria.never_much_worse(
+        {
+            age: (each[ABSOLUTE_SUM, "Plain % error"], each[ABSOLUTE_SUM, "Weighted % error"])
+            for age, each in sums.items()
+        }
+    )
 
 
 def _equal_weights(parameters: Parameters) -> Outcome:
@@ -49,7 +62,7 @@ def _ratio_variances(parameters: Parameters) -> Outcome:
 
 def _apportioned_misses(parameters: Parameters) -> Outcome:
     if parameters.conventions == "corrected":
-        return Outcome(None, None, "The textbook formulas of this run do not treat the share as known.")
+        return Outcome(None, None, "The textbook formulas do not treat the share as known.")
     sheets = sheets_of(parameters)
     missed = np.array([sheets[FORECAST_TABLE["apportioned", age]]["Outside"] == "yes" for age in MAJOR_AGES])
     return criteria.misses_too_often(int(missed.sum()), missed.size)
@@ -153,6 +166,18 @@ FINDINGS = (
         caveat="As in the report, the two averages also differ in their spawner-recruit forecast.",
     ),
     Finding(
+        "weighting-by-age",
+        "At every age, the weighted average of three forecasts has errors similar to or smaller than those "
+        "of the plain average.",
+        "document",
+        _weighting_by_age,
+        rule="At no age may its sum of absolute percent errors exceed the plain average's by "
+        f"{_TEN_PERCENT} or more.",
+        evidence="Table 51",
+        overturned_by=None,
+        caveat=f"The authors do not define “similar”, and the limit of {_TEN_PERCENT} is ours.",
+    ),
+    Finding(
         "covariance",
         "The covariance between the spawner-recruit and sibling forecasts is small enough to ignore.",
         "document",
@@ -238,8 +263,8 @@ FINDINGS = (
     ),
     Finding(
         "errors-cancel",
-        "When errors are not allowed to cancel, the recommended average is no better than the weighted "
-        "average of three forecasts.",
+        "Judged by absolute percent errors, which cannot cancel, the recommended average is no better than "
+        "the weighted average of three forecasts.",
         "ours",
         lambda parameters: criteria.no_lead_in_absolute_errors(*_three_scores(parameters, ABSOLUTE)[1:]),
         rule="The recommended average's sum of absolute percent errors must be at least as large as the "

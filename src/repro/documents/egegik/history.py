@@ -128,8 +128,6 @@ def _as_columns(path: str, broods: BroodTable, further: pd.DataFrame) -> pd.Data
             f"needs the ages {listed(MAJOR_AGES)}, which are 1.2, 1.3, 2.2 and 2.3 in European notation. "
             f"{_ELSEWHERE}"
         )
-    for heading in further.columns[(further < 0).any()]:
-        raise InputError(f"{path}: {heading!r} is negative in {further[heading].idxmin()}. Correct it.")
     returns = broods.returns
     others = {
         OTHER: list(labels.values()),

@@ -17,30 +17,27 @@ def _ranking(results: Results) -> str:
     if not wins:
         return "the recommended average does not come first by the authors' criterion"
     if cancels:
-        return "the recommended average comes first, but only because its errors cancel"
+        return "the recommended average comes first by the authors' criterion, which lets errors cancel"
     return "the recommended average comes first by the authors' criterion"
 
 
+def _of_a_rerun(results: Results) -> str:
+    years = recommended_runs(results.parameters).index
+    verdict = "supported" if results.outcomes["recommendation"].holds else "not supported"
+    return f"*With these settings the recommendation is {verdict}.* Over the {len(years)} runs from {years[0]} to {years[-1]}, {_ranking(results)}. {results.outcomes['interval'].result}"
+
+
 def summary(results: Results) -> str:
-    runs, wins = recommended_runs(results.parameters), results.outcomes["recommendation"].holds
-    interval = f"Its {100 * results.parameters.confidence:g}% prediction interval"
     if results.agreement is None:
-        verdict = f"In this run the recommendation is {'supported' if wins else 'not supported'}."
-        ranking = _ranking(results)
-        return (
-            f"{_CLAIM}\n\n*{verdict}* Over the {len(runs)} runs from {runs.index[0]} to {runs.index[-1]}, "
-            f"{ranking}. {results.outcomes['interval'].result}"
-        )
+        return f"{_CLAIM}\n\n{_of_a_rerun(results)}"
     share = (results.agreement.exact + results.agreement.close) / results.agreement.compared
     supported, tried = results.robustness.get("recommendation", (0, 0))
-    standing = "fails" if not wins else "is robust" if supported == tried else "is fragile"
-    reproduced = "Mostly reproduced" if share > 0.5 else "Only partly reproduced"
-    later = later_scores().iloc[0]
-    return (
-        f"{_CLAIM}\n\n*{reproduced}, {'and' if standing == 'is robust' else 'but'} the recommendation "
-        f"{standing}.* We match {share:.0%} of the printed results that we can check. With the report's "
-        f"arithmetic corrected, {_ranking(results)}. It wins in {supported} of the {tried} settings that we "
-        f"tried. {interval} contains {runs['held'].sum()} of the report's {len(runs)} runs, but in a "
-        f"separate test it contained only {later['Inside the interval']:.0f} of the {later['Runs']:.0f} "
-        "runs since."
-    )
+    if not results.outcomes["recommendation"].holds:
+        standing = "but the recommendation fails"
+    elif supported < tried:
+        standing = "but the recommendation is fragile"
+    else:
+        standing = "and the recommendation is robust"
+    held, later = recommended_runs(results.parameters)["held"], later_scores().iloc[0]
+    inside = f"all {len(held)}" if held.all() else f"{held.sum()} of the {len(held)}"
+    return f"{_CLAIM}\n\n*{'Mostly' if share > 0.5 else 'Only partly'} reproduced, {standing}.* We match {share:.0%} of the checkable results to within 0.5%. With the report's arithmetic corrected, {_ranking(results)}. It wins in {supported} of the {tried} settings that we tried. Its {results.parameters.confidence:.0%} prediction interval contained {inside} runs in the report, but in a separate test it contained only {later['Inside the interval']:.0f} of the {later['Runs']:.0f} runs since."

@@ -119,7 +119,7 @@ def _marks(number: str, sheet: Sheet) -> Iterator[Mark]:
 
 def weights_note(parameters: Parameters) -> list[str]:
     if parameters.weights == "equal":
-        return ["In this run the report's weighted averages use equal weights, in place of 1/RVF."]
+        return ["With these settings, the report's weighted averages use equal weights, in place of 1/RVF."]
     return []
 
 
