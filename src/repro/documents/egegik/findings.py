@@ -174,7 +174,7 @@ FINDINGS = (
         rule="At no age may its sum of absolute percent errors exceed the plain average's by "
         f"{_TEN_PERCENT} or more.",
         evidence="Table 51",
-        overturned_by=None,
+        overturned_by={"shortest_span": 6},
         caveat=f"The authors do not define “similar”, and the limit of {_TEN_PERCENT} is ours.",
     ),
     Finding(
