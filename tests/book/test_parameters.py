@@ -68,7 +68,13 @@ LOOK_FIRST = {
     "Decision table by stock": ("path", "hypothesis", "passage_cut", "recovery_share", "recovery_window"),
     "Decisions": ("path", "survival_standard", "recovery_standard"),
 }
-PARAMETERS = [(name, key) for name in documents.NAMES for key in documents.load(name).parameters.model_fields]
+# An edited copy of a document's own data is tried in that document's tests.
+PARAMETERS = [
+    (name, key)
+    for name in documents.NAMES
+    for key in documents.load(name).parameters.model_fields
+    if key not in ("brood_file", "cpue_file", "stock_folder")
+]
 
 
 @functools.cache

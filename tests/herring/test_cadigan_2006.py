@@ -29,6 +29,22 @@ def test_section_3_2_rho_of_abundance_and_ssb(assessment):
     assert [assessment.rho("abundance"), assessment.rho("ssb")] == pytest.approx([5.34, 6.11], abs=0.02)
 
 
+def test_section_3_2_rho_of_mean_f_is_taken_a_year_before_the_end_of_each_peel(assessment):
+    fbar = {year: fit.summary["fbar"] for year, fit in assessment.retro.fits.items()}
+    by_hand = sum(1 - fbar[2005][year - 1] / fbar[year][year - 1] for year in fbar)
+    ours = herring.retrospective_claims(PAPER).values["value"]
+    assert ours["ρ of mean F"] == pytest.approx(by_hand)
+    assert [round(by_hand, 1), round(ours["ρ of mean F, by Eq. 1 as written"], 1)] == [-23.1, -22.3]
+
+
+def test_the_residuals_test_the_fit_and_the_numbers_at_age_hardly_do():
+    (table,) = herring.DOCUMENT.fetch("Agreement without a fit")
+    numbers, _, residuals = table.values.to_numpy()
+    assert [numbers[0], residuals[0]] == [numbers[1], residuals[1]] == [400, 328]
+    assert numbers[2] / numbers[0] > 0.8
+    assert residuals[2] / residuals[0] < 0.2
+
+
 def test_discussion_point_1_slopes(assessment):
     np.testing.assert_allclose(assessment.influence.slopes["ssb"], [9.34, 4.1, 7.4, 8.1], atol=0.1)
 
@@ -84,7 +100,7 @@ def test_all_49_figures_can_be_drawn():
     figures = [exhibit for exhibit in herring.DOCUMENT.printed_exhibits() if isinstance(exhibit, Figure)]
     assert [figure.label for figure in figures if figure.draw] == [f"Figure {n}" for n in range(1, 50)]
     hanging = [
-        figure.label[7:] for figure in figures if any("guess: the floor" in note for note in figure.notes)
+        figure.label[7:] for figure in figures if any("a guess: the floor" in note for note in figure.notes)
     ]
     assert hanging == ["17", "20", "30", "36", "49"]
 
@@ -118,7 +134,7 @@ def test_a_planted_fault_makes_a_pattern_that_undoing_it_removes(fault):
     assert row[f"{fault}_length"] == pytest.approx(np.sqrt(np.nansum((undo - 1) ** 2)))
 
 
-def test_with_an_m_of_0_6_it_outranks_catch():  # as the chapter says
+def test_with_an_m_of_0_6_it_outranks_catch():
     slopes = herring.assess(herring.Parameters(natural_mortality=0.6)).influence.slopes["ssb"]
     assert slopes["natural_mortality"] > slopes["catch"]
 

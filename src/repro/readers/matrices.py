@@ -56,6 +56,8 @@ def _matrix(table: RawTable) -> pd.DataFrame | pd.Series:
     by_year = table.find("year") is not None
     key = table.require("year" if by_year or table.find("age") is None else "age")
     table.drop_notes(key)
+    if (note := table.headed("note")) is not None:
+        table.cells(note)  # for people to read, so no warning is due that it was not used
     down, across = ("year", "age") if by_year else ("age", "year")
     labels = table.years(key) if by_year else table.ages(key)
     table.refuse_repeats(f"{down} {label}" for label in labels)

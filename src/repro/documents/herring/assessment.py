@@ -17,6 +17,7 @@ SCHEME_NAMES = dict(
     zip(vpa.SCHEMES, ("Catch", "Natural mortality", "Catchability", "Case weight"), strict=True)
 )
 QUANTITY_NAMES = {"abundance": "Abundance", "fbar": "Mean F", "ssb": "SSB"}
+NEAR_ZERO = 0.05  # the share of rho that a step may leave and still be said to remove it
 
 
 class Perturbed(NamedTuple):
@@ -110,6 +111,18 @@ def _repair(parameters: Parameters, scheme: str, floor: float) -> Repair:
     return Repair(remedy, remedy.step or 0.0, None if fit.trouble else fit.summary["ssb"])
 
 
+def chance_test(parameters: Parameters) -> pd.Series:
+    """SSB's `rho`, its 95% limits `lower` and `upper` under survey noise alone, and a two-sided `p`."""
+    return _chance_test(narrowed(parameters, "seed"))
+
+
+@cached
+def _chance_test(parameters: Parameters) -> pd.Series:
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # a few replicates may fail
+        replicates = vpa.bootstrap(assess(parameters).retro, seed=parameters.seed)
+    return replicates.rho_test("ssb", definition=parameters.rho_definition)
+
+
 def last_ssb(fit: vpa.Fit) -> float:
     return float(fit.summary["ssb"].iloc[-1])
 
@@ -120,6 +133,13 @@ def peel_errors(retro: vpa.Retrospective, definition: str) -> pd.Series:
     peel, base = runs.ffill().iloc[-1, :-1], runs.iloc[:, -1].loc[runs.columns[:-1]]
     terms = (peel - base) / (peel if definition == "sum_over_peel" else base)
     return terms / len(terms) if definition == "ices" else terms
+
+
+def rho_a_year_earlier(assessment: Assessment, quantity: str) -> float:
+    """Rho with each run read one year before its end, which gives the paper's value for mean F."""
+    runs = assessment.retro.runs(quantity)
+    is_before_the_end = runs.index.to_numpy()[:, None] < runs.columns.to_numpy()
+    return vpa.mohns_rho(runs.where(is_before_the_end), definition=assessment.parameters.rho_definition)
 
 
 def rho_by_age(assessment: Assessment, scheme: str | None = None) -> pd.Series:

@@ -17,6 +17,7 @@ OLDEST_AGE_FROM = (7, 8, 9)
 FIXED_RECRUITS = 2000.0
 STEPS = {"catch": -5.4, "natural_mortality": -12.7, "catchability": -7.6, "case_weight": -13.3}
 STARTING_NUMBERS = (5000.0, 5000.0, 5000.0, 3000.0, 2000.0)
+RELATIVE_TOLERANCE, LAST_DIGITS = 0.002, 1
 Q_LIMIT_IN_ERRORS = 2  # the limits of q are two standard errors wide, those of the survivors 1.96
 
 
@@ -71,10 +72,17 @@ def printed_index_text(key: str) -> pd.DataFrame:
     return _read(f"index-{key}", str)
 
 
-def survey(key: str, index: pd.DataFrame, breaks: Sequence[int] | None = None) -> vpa.Survey:
-    """One of `SURVEYS` with these values, and the paper's breaks unless others are given."""
-    name, timing, usual = SURVEYS[key]
-    return vpa.Survey(name, index, timing=timing, breaks=usual if breaks is None else breaks)
+def survey(
+    key: str, index: pd.DataFrame, breaks: Sequence[int] | None = None, timing: float | None = None
+) -> vpa.Survey:
+    """One of `SURVEYS` with these values, and with the paper's breaks and timing unless others are given."""
+    usual = SURVEYS[key]
+    return vpa.Survey(
+        usual.name,
+        index,
+        timing=usual.timing if timing is None else timing,
+        breaks=usual.breaks if breaks is None else breaks,
+    )
 
 
 def period_labels(survey: vpa.Survey) -> pd.Series:

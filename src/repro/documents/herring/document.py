@@ -2,12 +2,23 @@
 
 from functools import partial
 
-from repro.documents.herring import design, known_faults, output, recovery_tables, scan, steps, text
+from repro.documents.herring import (
+    design,
+    known_faults,
+    oldest_age,
+    output,
+    recovery_tables,
+    scan,
+    steps,
+    text,
+)
 from repro.documents.herring.errata import CHECKS, wording_claims
 from repro.documents.herring.figures import FIGURES, figure
 from repro.documents.herring.findings import ASSUMPTIONS, FINDINGS
 from repro.documents.herring.influence_figures import repaired_stocks, spawner_fan
-from repro.documents.herring.parameters import Parameters
+from repro.documents.herring.inputs import INPUTS
+from repro.documents.herring.parameters import GROUPS, Parameters
+from repro.documents.herring.summary import summary
 from repro.exhibits import Document, Maker, Tolerance
 
 EXHIBITS: dict[str, Maker] = {
@@ -45,6 +56,7 @@ OWN_EXHIBITS: dict[str, Maker] = {
     "Four repairs": repaired_stocks,
     "The two denominators": steps.definition_table,
     "What each denominator repairs": steps.typical_miss_table,
+    "Errors at one age": oldest_age.response_table,
     "The smallest perturbations": steps.smallest_table,
     "Straight and smallest": steps.smallest_figure,
     "What the largest slope blames": known_faults.diagnosis_table,
@@ -53,6 +65,7 @@ OWN_EXHIBITS: dict[str, Maker] = {
     "Ruling inputs out": known_faults.ruling_out_table,
     "Recovered maturity and weight": lambda parameters: recovery_tables.biology_table(),
     "What the recovery changes": recovery_tables.recovery_table,
+    "Agreement without a fit": lambda parameters: recovery_tables.unfitted_table(),
 }
 
 DOCUMENT = Document(
@@ -61,11 +74,11 @@ DOCUMENT = Document(
     parameters=Parameters,
     exhibits=EXHIBITS,
     tolerance=Tolerance(
-        "The survey indices and weights are known only to the rounding of the tables that they are "
-        "recovered from. Redrawn within it, the survivors and slopes move by one or two parts in a "
-        "thousand.",
-        relative=0.002,
-        last_digits=1,
+        "We recovered the survey indices and weights from rounded tables, so they are known only to within "
+        "that rounding. When we redraw them within it, the survivors and slopes move by one or two parts in "
+        "a thousand.",
+        relative=design.RELATIVE_TOLERANCE,
+        last_digits=design.LAST_DIGITS,
     ),
     own_exhibits=OWN_EXHIBITS,
     checks=CHECKS,
@@ -73,4 +86,7 @@ DOCUMENT = Document(
     assumptions=ASSUMPTIONS,
     key_figure="Four repairs",
     glance="The pattern at a glance",
+    summary=summary,
+    groups=GROUPS,
+    inputs=INPUTS,
 )

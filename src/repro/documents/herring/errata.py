@@ -23,14 +23,19 @@ AGES = "Figures 33-35 and 45-47: the ages of a trawl survey"
 
 
 def wording_claims(parameters: Parameters) -> Table:
-    """Four details of the paper's wording, as its own tables imply them."""
+    """Four details of the paper's wording, with the values that its own tables imply."""
     values = {
         WEIGHT: "1 − t",
         FIRST_RECRUITS: str(design.LAST_YEAR - RECRUIT_YEARS + 1),
         HEADING: "95% U",
         AGES: span(design.printed_index("us-fall").columns),
     }
-    return claims("wording", "Four details of the paper's wording, as its own tables imply them.", values)
+    return claims(
+        "wording",
+        "Four details of the paper's wording, with the values that its own tables imply.",
+        values,
+        title="Errors of wording",
+    )
 
 
 def _said(printed: Printed, claim: str) -> str:

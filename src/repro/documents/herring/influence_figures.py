@@ -16,7 +16,7 @@ INPUTS = {
     "catchability": "catchabilities",
     "case_weight": "case weights",
 }
-UNITS = {"abundance": "millions", "ssb": "thousand t"}
+UNITS = {"abundance": "millions", "ssb": "thousand tonnes"}
 LOOKS = (("x", BLUE), ("+", VERMILION), ("^", GREEN), ("*", PURPLE))
 YEARS_BEFORE_THE_PEELS = 10
 # The fit sees the logarithms of these, so the exact value of a multiplier near zero matters.
@@ -35,14 +35,16 @@ def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
         _, _, floored, retro = assessment.perturbed(scheme)
         if floored and scheme in HANG_ON_THE_FLOOR:
             notes.append(
-                f"Hangs on a guess: the floor of {assessment.parameters.multiplier_floor:g} holds up "
-                f"{floored} of the multipliers on the {INPUTS[scheme]}."
+                f"This figure depends on a guess: the floor of {assessment.parameters.multiplier_floor:g} "
+                f"replaces {floored} of the multipliers on the {INPUTS[scheme]}."
             )
         if retro.trouble:
-            notes.insert(0, f"Not to be trusted, with the {INPUTS[scheme]} perturbed: {retro.trouble}")
+            notes.insert(
+                0, f"The results with the {INPUTS[scheme]} perturbed cannot be trusted. {retro.trouble}"
+            )
         if assessment.search_failed(scheme):
             notes.insert(
-                0, f"No step in the {INPUTS[scheme]} was found that removes ρ; this is the last tried."
+                0, f"We found no step in the {INPUTS[scheme]} that removes ρ, and show the last one tried."
             )
     return notes
 
@@ -56,10 +58,11 @@ def retrospective_fans(assessment: Assessment, number: int, scheme: str | None =
     since = _first_year_shown(assessment)
     return Figure(
         f"Figure {number}",
-        f"The runs of Figure 1 {_after(assessment, scheme)}, on the same axes wherever they fit."
+        f"The runs of Figure 1 {_after(assessment, scheme)}. The axes are the same unless a run goes beyond "
+        "them."
         if scheme
-        else f"Abundance, mean F and spawning biomass from {since}, as estimated with the data up to each "
-        "year, on log scales. A dot ends each run; the full run is black.",
+        else f"Abundance, mean fishing mortality and spawning biomass since {since}, on log scales. Each "
+        "coloured line is a peel, with a dot at its last year of data. The black line is the full run.",
         lambda sheet: plots.plot_retrospective(
             sheet,
             retro,
@@ -79,14 +82,16 @@ def retrospective_by_age(assessment: Assessment, number: int, scheme: str | None
     retro = assessment.perturbed(scheme).retro if scheme else assessment.retro
     since = _first_year_shown(assessment)
     guess = (
-        f"Age 1 hangs on a guess: each peel gets {assessment.parameters.fixed_recruits:g} million recruits "
-        "in its last year, like the full run."
+        "The panel for age 1 depends on a guess. We give each peel "
+        f"{assessment.parameters.fixed_recruits:g} million recruits in its last year, the same as the full "
+        "run."
     )
     return Figure(
         f"Figure {number}",
-        f"The runs of Figure 10 {_after(assessment, scheme)}, on the same axes wherever they fit."
+        f"The runs of Figure 10 {_after(assessment, scheme)}. The axes are the same unless a run goes "
+        "beyond them."
         if scheme
-        else f"Numbers at each age in every run from {since}, on log scales.",
+        else f"Numbers at each age since {since}, in each peel and in the full run (black), on log scales.",
         lambda sheet: plots.plot_retrospective_by_age(
             sheet,
             retro,
@@ -120,22 +125,27 @@ def direction_map(assessment: Assessment, number: int, scheme: str, survey: str 
     if survey and not surveys:
         return left_out(number, survey)
     inputs = INPUTS[scheme] + (f" of the {survey} survey" if survey else "")
-    caption = f"The direction of maximum slope in the {inputs}, for each ρ. "
+    caption = f"The direction of maximum slope in the {inputs}, for the ρ of each of three quantities. "
     if survey in design.LARVAL:
         return Figure(
             f"Figure {number}",
-            caption + "Raising an input raises ρ where its element is above zero.",
+            caption + "Where a line is above zero, raising the input raises ρ.",
             lambda sheet: _larval_direction(sheet, assessment, scheme, survey),
             alt="Three lines by year about zero: abundance, mean F and spawning biomass.",
             size=(7, 2.4),
             made_by=name_of(vpa.local_influence),
         )
     ages = surveys[0].index.shape[1] if survey else len(assessment.stock.ages)
+
+    def draw(sheet: Sheet) -> None:
+        plots.plot_influence(sheet, assessment.retro, assessment.influence, scheme, survey)
+        sheet.axes[-1].set_xlabel("Year")  # the caption says which years are left out
+
     return Figure(
         f"Figure {number}",
-        caption
-        + "Raising an input with a filled bubble raises ρ; raising one with an open bubble lowers it.",
-        lambda sheet: plots.plot_influence(sheet, assessment.retro, assessment.influence, scheme, survey),
+        caption + "A filled bubble means that raising the input raises ρ, and an open one that it lowers ρ. "
+        "Early years are left out if their influence is negligible.",
+        draw,
         alt="Three grids of filled and open bubbles by year and age: abundance, mean F and spawning biomass.",
         size=(7, 2.2 + 0.44 * ages),
         made_by=name_of(vpa.local_influence),
@@ -153,19 +163,24 @@ def multiplier_spikes(assessment: Assessment, number: int, scheme: str, survey: 
     title = f"{SCHEME_NAMES[scheme]}{f', {survey} survey' if survey else ''}: h = {step:.3g}".replace(
         "-", "−"
     )
-    notes = [f"No input before {since} changes by more than {earlier.max(axis=None):.1%}."] * bool(
-        earlier.size
-    )
+    notes = []
+    if earlier.size:
+        notes.append(f"No input before {since} changes by more than {earlier.max(axis=None):.1%}.")
     if (
         (multipliers[survey] if survey else multipliers)
         .eq(assessment.parameters.multiplier_floor)
         .any(axis=None)
     ):
-        notes.append("The lowest spikes are cut short by our floor on the multipliers.")
+        notes.append("The lowest spikes are cut short by the floor under the multipliers.")
+    caption = (
+        f"The change in each input{f' of the {survey} survey' if survey else ''} "
+        f"{_after(assessment, scheme)}."
+    )
+    if table.shape[1] > 1:
+        caption += " Within each year, the ages run from left to right."
     return Figure(
         f"Figure {number}",
-        f"What has changed{f' in the {survey} survey' if survey else ''} {_after(assessment, scheme)}."
-        + " Within a year, age rises to the right." * (table.shape[1] > 1),
+        caption,
         lambda sheet: plots.plot_multipliers(fixed_grid(sheet)[0], table, title),
         alt="Spikes above and below zero by year, each the change in one input in percent.",
         size=(7, 2.6 if table.shape[1] > 1 else 2.0),
@@ -177,36 +192,37 @@ def multiplier_spikes(assessment: Assessment, number: int, scheme: str, survey: 
 def total_catch(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
         (axes,), perturbed = fixed_grid(sheet, top=0.1), assessment.perturbed("catch").retro.stock
-        axes.plot(assessment.stock.catch.sum(axis=1), color=BLACK, label="Reported")
+        axes.plot(assessment.stock.catch.sum(axis=1), color=BLACK, label="Unperturbed")
         axes.plot(perturbed.catch.sum(axis=1), "--", color=BLUE, label="Perturbed")
         axes.set(xlabel="Year", ylabel="Catch (millions)", ylim=(0, None))
         axes.legend()
 
     return Figure(
         f"Figure {number}",
-        f"The catch of all ages, as reported and {_after(assessment, 'catch')}.",
+        f"The total catch in numbers, before and {_after(assessment, 'catch')}.",
         draw,
-        alt="Reported and perturbed total catch by year.",
+        alt="Unperturbed and perturbed total catch by year.",
         size=(7, 3),
     )
 
 
 def corrected_stocks(assessment: Assessment, number: int) -> Figure:
     def draw(sheet: Sheet) -> None:
-        panels = fixed_grid(sheet, 2, left=0.8, top=0.4)
-        labels = {"recruits": "Recruits at age 1 (millions)", "ssb": "Spawning biomass (thousand t)"}
+        panels = fixed_grid(sheet, 2, left=0.95, top=0.4)
+        labels = {"recruits": "Recruits at age 1\n(millions)", "ssb": "Spawning biomass\n(thousand tonnes)"}
         for axes, (column, label) in zip(panels, labels.items(), strict=True):
             for (scheme, name), (marker, colour) in zip(SCHEME_NAMES.items(), LOOKS, strict=True):
                 summary = assessment.perturbed(scheme).retro.base.summary
                 axes.plot(summary[column], marker=marker, color=colour, linewidth=0.9, label=name)
             axes.plot(assessment.fit.summary[column], color=BLACK, linewidth=2, label="Unperturbed")
-            axes.set(ylabel=label, ylim=(0, None))
+            axes.set_ylabel(label, va="center")
+            axes.set_ylim(0, None)
         panels[1].set_xlabel("Year")
         sheet.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
 
     return Figure(
         f"Figure {number}",
-        "Recruits and spawning biomass in the full run, unperturbed and after each of the four steps.",
+        "Recruitment and spawning biomass in the full run, before and after each of the four corrections.",
         draw,
         alt="Two panels by year, each with five histories of the stock.",
         size=(7, 5.2),
@@ -222,21 +238,25 @@ def spawner_fan(parameters: Parameters) -> Figure:
     def draw(sheet: Sheet) -> None:
         (axes,) = fixed_grid(sheet, left=0.68, top=0.1)
         runs = assessment.retro.runs("ssb").loc[_first_year_shown(assessment) :]
-        plots.plot_fan(axes, runs)
-        axes.set(xlabel="Year", ylabel="Spawning biomass (thousand t)", ylim=(0, None))
+        for last_year in runs.columns[:-1]:
+            peel = runs[last_year].dropna()
+            axes.plot(
+                peel, "o-", color=BLUE, linewidth=0.9, markersize=3.5, markevery=[-1], label=str(last_year)
+            )
+        axes.plot(runs.iloc[:, -1], color=BLACK, linewidth=2, label=str(runs.columns[-1]))
+        axes.set(xlabel="Year", ylabel="Spawning biomass (thousand tonnes)", ylim=(0, 1.25 * axes.dataLim.y1))
         axes.locator_params(nbins=5, integer=True, steps=[1, 2, 5, 10])
-        ends = [axes.lines[0], axes.lines[-2], axes.lines[-1]]
-        axes.legend(
-            handles=ends[len(runs.columns) == 2 :], title="Data to", loc="upper left", handlelength=1.2
-        )
+        labels = ["Earlier assessments", f"Assessment of {runs.columns[-1]}"]
+        axes.legend(axes.lines[-2:], labels, loc="upper left", borderaxespad=0.2)
 
     return Figure(
         "The pattern at a glance",
-        "Herring spawning biomass as each year's assessment would have put it (a dot ends each), and as the "
-        "full data do (black).",
+        "The spawning biomass of herring, as each year's assessment would have estimated it. Each blue line "
+        "uses only the data up to its dot, and the black line uses all the data.",
         draw,
         alt="A fan of lines of spawning biomass by year, one for each assessment.",
-        size=(4, 2.8),
+        size=(4.6, 3.1),
+        title="Successive assessments of the herring",
         made_by=name_of(vpa.retrospective),
     )
 
@@ -252,16 +272,17 @@ def repaired_stocks(parameters: Parameters) -> Figure:
                 axes.plot(ssb.loc[1985:], marker=marker, color=colour, linewidth=0.9, label=name)
         axes.plot(assessment.fit.summary["ssb"].loc[1985:], color=BLACK, linewidth=2, label="Uncorrected")
         highest = max(1600, 1.05 * axes.dataLim.y1)
-        axes.set(xlabel="Year", ylabel="Spawning biomass (thousand t)", ylim=(0, highest))
+        axes.set(xlabel="Year", ylabel="Spawning biomass (thousand tonnes)", ylim=(0, highest))
         axes.set_xticks(range(1985, 2006, 5))
         axes.legend(loc="upper left")
 
     return Figure(
         "Four repairs",
-        "Spawning biomass after the step in each input that brings its ρ exactly to zero. An input with no "
-        "such step has no line.",
+        "Spawning biomass after the step in each input that brings its ρ exactly to zero. An input has no "
+        "line if we found no such step.",
         draw,
-        alt="Lines of spawning biomass by year: uncorrected, and after each repair.",
+        alt="Lines of spawning biomass by year: uncorrected, and after each correction.",
         size=(6, 3.2),
+        title="Spawning biomass after each correction",
         made_by=name_of(vpa.straight_remedy),
     )

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 import pandas as pd
 
+from repro.common.phrases import counted
 from repro.documents.herring import simulated
 from repro.documents.herring.assessment import SCHEME_NAMES, Assessment, assess, turning_year
 from repro.documents.herring.parameters import Parameters, narrowed
@@ -32,18 +33,21 @@ def diagnosis_table(parameters: Parameters) -> Table:
         }
     return Table(
         "What the largest slope blames",
-        "Simulated stocks by their true fault: the ρ of SSB, the number in which each input has the "
-        "largest slope, and the number in which catch has it when case weights do not compete.",
-        pd.DataFrame.from_dict(rows, orient="index").rename_axis("True fault"),
+        "Each row is a set of simulated stocks with noisy surveys and the same misspecification. It gives "
+        "their ρ for spawning biomass, and then the number of stocks in which each input has the largest "
+        "slope. The last column counts the stocks in which catch has the largest slope once case weights "
+        "are set aside.",
+        pd.DataFrame.from_dict(rows, orient="index").rename_axis("Misspecification"),
         digits=dict.fromkeys(rows["No fault"], 0) | {"Median ρ": 1, "Largest ρ": 1},
         notes=_left_out(trials(parameters)),
+        title="The largest slope when the surveys are noisy",
         made_by=name_of(trials),
     )
 
 
 def _left_out(stocks: pd.DataFrame) -> list[str]:
     failed = int(stocks["rho"].isna().sum())
-    return [f"Left out because a run failed to converge inside its bounds: {failed}."] * bool(failed)
+    return [f"We left out {counted(failed, 'stock')} that could not be fitted."] if failed else []
 
 
 def perfect_table(parameters: Parameters) -> Table:
@@ -55,17 +59,19 @@ def perfect_table(parameters: Parameters) -> Table:
             "ρ": stocks["rho"].astype(float).round(9) + 0.0,
             "Largest slope": simulated.blamed(stocks).map(SCHEME_NAMES),
             "Direction turns after": stocks["turn"],
-            "Remedy over fault": simulated.guilty_demands(stocks),
+            "Step ÷ true error": simulated.guilty_demands(stocks),
         }
     )
     names = [f"{FAULTS[fault]} from {onset}" for fault, onset in stocks[["fault", "onset"]].to_numpy()]
     return Table(
         "Faults seen by perfect surveys",
-        "For each planted fault: the ρ of SSB, the input with the largest slope, the year after which the "
-        "faulty input's direction changes sign, and the length of the step in it that would remove a linear "
-        "ρ, over the length of the fault itself.",
-        values.set_axis(pd.Index(names, name="Fault")),
-        digits={"ρ": 2, "Direction turns after": 0, "Remedy over fault": 2},
+        "Simulated stocks with one misspecification each, and surveys without error. The table gives the ρ "
+        "of spawning biomass, the input with the largest slope, and the year after which the direction for "
+        "the misspecified input turns from positive to negative. The last column is the length of the step "
+        "that this input's slope calls for, divided by the length of the true error.",
+        values.set_axis(pd.Index(names, name="Misspecification")),
+        title="The diagnosis when the cause is known",
+        digits={"ρ": 2, "Direction turns after": 0, "Step ÷ true error": 2},
         notes=_left_out(planned),
         made_by=name_of(simulated.perfect_trials),
     )
@@ -81,17 +87,19 @@ def ruling_out_table(parameters: Parameters) -> Table:
         stocks = planned[planned["fault"] != "none"].dropna()
         wrongly = int((simulated.guilty_demands(stocks) > 1).sum())
         rows[surveys] = {
-            "Guilty inputs": len(stocks),
-            "Guilty, cleared by length": wrongly,
-            "Guilty, cleared by largest change": int((stocks["peak"] > parameters.fault_size).sum()),
-            "Innocent inputs": (len(SUSPECTS) - 1) * len(stocks),
-            "Innocent, cleared by length": int((simulated.demands(stocks) > 1).to_numpy().sum()) - wrongly,
+            "True causes": len(stocks),
+            "True causes ruled out by length": wrongly,
+            "True causes ruled out by largest change": int((stocks["peak"] > parameters.fault_size).sum()),
+            "Other inputs": (len(SUSPECTS) - 1) * len(stocks),
+            "Other inputs ruled out by length": int((simulated.demands(stocks) > 1).to_numpy().sum())
+            - wrongly,
         }
     return Table(
         "Ruling inputs out",
-        "Each faulty stock has one guilty input and two innocent ones. An input is cleared by length if the "
-        "step in it that would remove a linear ρ is longer than a fault of the planted size and onset, and "
-        "by largest change if that step raises some value by more than the fault does.",
+        "In each misspecified stock, one input is the true cause and two others are correct. An input is "
+        "ruled out by length if the step that its slope calls for is longer than an error of the simulated "
+        "size and duration. It is ruled out by largest change if that step raises some value by more than "
+        "the true error does.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Surveys"),
         digits=0,
         made_by=name_of(simulated.demands),
@@ -112,16 +120,18 @@ def onset_figure(parameters: Parameters) -> Figure:
             dots = axes.scatter(counts["onset"], counts["turn"] + 1, s=area, color=BLUE, label="Stocks")
             standing_for(counts["stocks"], dots)
             axes.set(title=FAULTS[fault], xticks=range(FIRST_ONSET, LAST_ONSET + 1, 5))
-        panels[0].set_ylabel("First year after the turn")
-        panels[1].set_xlabel("Year in which the fault began")
+        panels[0].set_ylabel("Year indicated")
+        panels[1].set_xlabel("Year in which the misspecification began")
 
     return Figure(
         "Dating the fault",
-        "Where the direction of the faulty input turns, against the true onset. A right date would lie on "
-        "the dotted line. The area of a dot is proportional to the number of stocks.",
+        "The first year after the direction for the misspecified input changes sign, against the year in "
+        "which the misspecification really began. A correct date would lie on the dotted line. The area of "
+        "a dot is proportional to the number of stocks.",
         draw,
         alt="Three scatter plots of the diagnosed year against the true year, with a dotted diagonal.",
         size=(7, 2.8),
+        title="The year indicated and the true year",
     )
 
 
@@ -130,7 +140,7 @@ def _examples(parameters: Parameters) -> dict[str, Assessment]:
     cases = {"The real herring": assess(parameters)}
     for fault, onset in EXAMPLES:
         if case := simulated.simulated_herring(parameters, fault, onset):
-            cases[FAULTS[fault] + f" from {onset}" * (fault != "none")] = case
+            cases[FAULTS[fault] if fault == "none" else f"{FAULTS[fault]} from {onset}"] = case
     return cases
 
 
@@ -146,11 +156,12 @@ def control_table(parameters: Parameters) -> Table:
         }
     return Table(
         "A control",
-        "The ρ of SSB and its four maximum slopes (not in percent), for the herring and for simulated "
-        "stocks with perfect surveys. The last column is the year after which the catch direction changes "
-        "sign.",
+        "The ρ of spawning biomass and its four maximum slopes, for the herring and for simulated stocks "
+        "whose surveys have no error. The slopes are not in percent here, because ρ can be zero. The last "
+        "column is the year after which the direction for catch turns from positive to negative.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Stock"),
         digits=dict.fromkeys(["ρ", *SCHEME_NAMES.values()], 2) | {"Catch turns after": 0},
+        title="The herring beside simulated stocks",
     )
 
 
@@ -179,11 +190,12 @@ def control_figure(parameters: Parameters) -> Figure:
 
     return Figure(
         "Directions under known faults",
-        "The direction of maximum slope for the ρ of SSB, summed within each year, in the herring and in "
-        "the simulated stocks.",
+        "The direction of maximum slope for the ρ of spawning biomass, summed within each year, for the "
+        "herring and for the simulated stocks.",
         draw,
         alt="Three panels, for catch, M and catchability, each with a line by year for every stock.",
         size=(7, 3.6),
+        title="Directions in the herring and in simulated stocks",
     )
 
 
@@ -200,8 +212,9 @@ def peel_table(parameters: Parameters) -> Table:
         }
     return Table(
         "The date follows the peels",
-        "The year after which each direction turns in the real herring, by the last year of the shortest "
-        "peel.",
-        pd.DataFrame.from_dict(rows, orient="index").rename_axis("Shortest peel"),
+        "The year after which each direction changes sign in the real herring, for four choices of the "
+        "shortest peel.",
+        pd.DataFrame.from_dict(rows, orient="index").rename_axis("Shortest peel ends in"),
         digits=0,
+        title="The year indicated by other sets of peels",
     )

@@ -10,13 +10,15 @@ from repro.documents.herring import design, recovery
 from repro.documents.herring.assessment import assess
 from repro.documents.herring.parameters import Parameters
 from repro.documents.herring.projection import with_next_year
+from repro.documents.herring.stock_data import book_data, data_of
 from repro.exhibits import Mark, Table, as_input, name_of, remark, uncounted
 
 PI_AS_PROGRAMMED = 3.14
 SURVIVOR_LIMIT_IN_ERRORS = 1.96
 SURVEY_TABLES = ("index", "residuals", "standardized residuals")
-_SPENT_ON_INDICES = "Spent to recover the survey indices."
-_CIRCULAR = "Follows from the cells that were spent to recover the survey indices."
+_USED_FOR_INDICES = "We used this value to recover the survey indices."
+_CIRCULAR = "This follows from the values that we used to recover the survey indices."
+_FOUND = "We found this convention by comparing our results with the original."
 
 
 def variance_scale(run: vpa.Reconstruction) -> float:
@@ -56,17 +58,18 @@ def start_table(parameters: Parameters) -> Table:
     fit, nudge = assess(parameters).fit, 1e-4
     shifts = nudge * np.eye(len(design.STARTING_NUMBERS))
     last_catch = fit.stock.catch.iloc[-1][fit.estimates.index].to_numpy()
+    last_mortality = fit.stock.natural_mortality.iloc[-1][fit.estimates.index].to_numpy()
     values = {
         "Start": np.log(design.STARTING_NUMBERS),
         "Gradient": [(_at_start(fit, shift) - _at_start(fit, -shift)) / (2 * nudge) for shift in shifts],
-        "Lower bound": np.log(last_catch) + parameters.natural_mortality / 2,
+        "Lower bound": np.log(last_catch) + last_mortality / 2,
     }
     return Table(
         "Appendix 2: Start",
-        "The five parameters where the paper's search began, the gradient of the objective there, and the "
-        "least values that can supply the 2005 catch.",
+        "The starting values of the five parameters in the paper's search, and the gradient of the objective "
+        "at that point. The lower bound is the smallest value that could supply the catch of 2005.",
         pd.DataFrame(values, pd.Index(_parameter_names(fit), name="Parameter")),
-        marks=[as_input("The program's starting values.", columns=["Start"])],
+        marks=[as_input("These are the program's starting values.", columns=["Start"])],
     )
 
 
@@ -88,23 +91,27 @@ def fit_table(parameters: Parameters) -> Table:
     }
     return Table(
         "Appendix 2: Fit",
-        "Log numbers in 2005 (millions), and the summary of the fit.",
+        "The logarithms of the numbers in 2005 (millions), and the program's summary of the fit.",
         pd.Series(values).rename_axis("Result").to_frame("Value"),
         marks=[
-            as_input(_SPENT_ON_INDICES + " Ours are refitted.", rows=estimates),
+            as_input(_USED_FOR_INDICES + " Our own value comes from a new fit.", rows=estimates),
             as_input(_CIRCULAR, rows=["Objective at the minimum", "Extended deviance", "Variance scale"]),
-            uncounted("A count of the data.", rows=["Degrees of freedom"]),
-            as_input("An option of the program, left neutral.", rows=["Penalty", "Year effect", "F ratio"]),
+            uncounted("This is only a count.", rows=["Degrees of freedom", "Active constraints"]),
+            as_input(
+                "This option of the program was left at its neutral value.",
+                rows=["Penalty", "Year effect", "F ratio"],
+            ),
             remark(
-                "The text and the degrees of freedom both count 43. Seven may be the five survivors with the "
-                "year effect and the F ratio, but nothing printed confirms it.",
+                "The paper's text and its degrees of freedom both imply 43 parameters. The 7 may be the five "
+                "survivors plus the year effect and the F ratio, but nothing in the paper confirms that.",
                 rows=["Number of parameters"],
             ),
         ],
         notes=[
-            "Conventions found by comparing with print: the variance scale s² is the sum of squares over "
-            "the number of indices n less the number of catchabilities, and the objective is n log(2πs²) "
-            f"plus that divisor, with π = 3.14. With the true π the minimum is {objective(fit, np.pi):.2f}."
+            "We found two conventions by comparing our results with the original. The variance scale s² is "
+            "the sum of squares divided by n − k, for n indices and k catchabilities. The objective is n "
+            "log(2πs²) + n − k, with π taken as 3.14. With the true π, the minimum is "
+            f"{objective(fit, np.pi):.2f}."
         ],
     )
 
@@ -121,10 +128,14 @@ def survivors_table(parameters: Parameters) -> Table:
         "Numbers on 1 January 2005 (millions), with their coefficients of variation and limits.",
         pd.DataFrame(values).rename_axis("Age"),
         marks=[
-            as_input("Fixed at age 1; the rest were spent to recover the indices.", columns=["Survivors"]),
-            uncounted("The CV again, about a spent estimate.", columns=["Lower 95%", "Upper 95%"]),
+            as_input(
+                "Age 1 is fixed, and we used the other ages to recover the indices.", columns=["Survivors"]
+            ),
+            uncounted("The limits follow from the estimate and its CV.", columns=["Lower 95%", "Upper 95%"]),
         ],
-        notes=["Found by comparing with print: the limits are 1.96 CV either side on the log scale."],
+        notes=[
+            f"On the log scale, the limits lie 1.96 times the CV on either side of the estimate. {_FOUND}"
+        ],
     )
 
 
@@ -153,12 +164,12 @@ def catchability_table(parameters: Parameters) -> Table:
         "Catchability by survey, period and age.",
         table[list(names)].rename(columns=names),
         marks=[
-            as_input(_SPENT_ON_INDICES, columns=["q × 1000", "Upper 95%"]),
+            as_input(_USED_FOR_INDICES, columns=["q × 1000", "Upper 95%"]),
             as_input(_CIRCULAR, columns=["SE of log q", "Lower 95%"]),
         ],
         notes=[
-            "Found by comparing with print: the error is s over the root of the count, and the limits two "
-            "errors."
+            "The standard error is s divided by the square root of the number of observations, and the "
+            f"limits lie two standard errors on either side. {_FOUND}"
         ],
         made_by=name_of(catchabilities),
     )
@@ -174,12 +185,18 @@ def _by_year(table: pd.DataFrame, *, total: bool = False) -> pd.DataFrame:
     return table.assign(**{"1+": table.sum(axis=1)}) if total else table
 
 
+def _as_given(text: pd.DataFrame, book: pd.DataFrame, used: pd.DataFrame) -> pd.DataFrame:
+    """The printed digits, except where a reader's folder has another value."""
+    edited = used.map("{:.6g}".format, na_action="ignore")
+    return _by_year(text.where(used == book, edited))
+
+
 def catch_table(parameters: Parameters) -> Table:
     return Table(
         "Appendix 2: Catch",
         "Commercial catch at age (millions).",
-        _by_year(design.catch_text()),
-        marks=[as_input("The data.")],
+        _as_given(design.catch_text(), design.catch(), data_of(parameters).catch),
+        marks=[as_input("These are the data.")],
     )
 
 
@@ -188,8 +205,12 @@ def numbers_table(parameters: Parameters) -> Table:
         "Appendix 2: Numbers",
         "Numbers at age on 1 January (millions).",
         _by_year(with_next_year(assess(parameters).fit), total=True),
-        marks=[as_input("The survivors again.", rows=[design.LAST_YEAR], columns=range(1, 7))],
-        notes=["Found by comparing with print: age 1 in 2006 is the geometric mean of 2003-2005."],
+        marks=[
+            as_input("This repeats a survivor.", rows=[design.LAST_YEAR], columns=range(1, 7)),
+            uncounted("This is the sum of its row.", columns=["1+"]),
+            uncounted("This is a mean of three values above it.", rows=[design.LAST_YEAR + 1], columns=[1]),
+        ],
+        notes=[f"The number at age 1 in 2006 is the geometric mean of 2003-2005. {_FOUND}"],
         made_by=name_of(vpa.fit),
     )
 
@@ -199,43 +220,44 @@ def fishing_table(parameters: Parameters) -> Table:
         "Appendix 2: Fishing mortality",
         "Fishing mortality at age (per year).",
         _by_year(assess(parameters).fit.fishing_mortality),
-        marks=[
-            uncounted("Nothing was caught, so F is surely zero.", cells=_cells(design.catch() == 0)),
-            uncounted("By the rule, the F of age 7 again.", rows=[design.LAST_YEAR], columns=[8, 9, 10]),
-        ],
+        marks=[uncounted("F follows directly from the catch and the numbers at age.")],
         made_by=name_of(vpa.fit),
     )
 
 
 def _biomass(parameters: Parameters) -> pd.DataFrame:
-    return with_next_year(assess(parameters).fit) * recovery.recovered().weight
+    # The weights of 2006 are not among the data, so they move in proportion with those of 2005.
+    weight, recovered = data_of(parameters).weight, recovery.recovered().weight
+    following = recovered.iloc[-1:] * (weight.iloc[-1] / recovered.loc[design.LAST_YEAR])
+    return with_next_year(assess(parameters).fit) * pd.concat([weight, following])
 
 
 def biomass_table(parameters: Parameters) -> Table:
     return Table(
         "Appendix 2: Biomass",
-        "Biomass at age on 1 January (thousand t).",
+        "Biomass at age on 1 January (thousands of tonnes).",
         _by_year(_biomass(parameters), total=True),
-        marks=[as_input("Spent to recover the weights.")],
+        marks=[as_input("We used this value to recover the weights.")],
     )
 
 
 def spawner_table(parameters: Parameters) -> Table:
-    maturity = recovery.recovered().maturity
+    biomass, ogive = _biomass(parameters), recovery.recovered().maturity
+    maturity = data_of(parameters).maturity.reindex(biomass.index, method="ffill")
     return Table(
         "Appendix 2: Spawner biomass",
-        "Spawning biomass at age on 1 January (thousand t).",
-        _by_year(_biomass(parameters) * maturity, total=True),
+        "Spawning biomass at age on 1 January (thousands of tonnes).",
+        _by_year(biomass * maturity, total=True),
         marks=[
-            as_input("Spent to recover the maturity.", rows=recovery.OGIVE_YEARS),
+            as_input("We used this value to recover the maturity.", rows=recovery.OGIVE_YEARS),
             as_input(
-                "All are mature, so this is the spent biomass again.", columns=maturity.index[maturity == 1]
+                "All these fish are mature, so this repeats the biomass.", columns=ogive.index[ogive == 1]
             ),
-            uncounted("The paper's spawners start at age 2, so this is surely zero.", columns=[1]),
+            uncounted("This is the printed biomass times the proportion mature."),
         ],
         notes=[
-            "Maturity comes from the odd years. The even years test it against weights that were "
-            "recovered from the biomass table. That one ogive serves all years was found with all in view."
+            "We recovered the maturity from the odd years. The even years show only that the same "
+            "proportions serve for every year, and we had seen them when we assumed so."
         ],
     )
 
@@ -264,25 +286,32 @@ def survey_table(key: str, kind: str, parameters: Parameters) -> Iterator[Table]
     if key not in parameters.surveys:
         return
     name, fit = design.SURVEYS[key].name, assess(parameters).fit
-    label, subject = f"Appendix 2: {name} {kind}", f"The {name} index" + " by age" * (name in design.TRAWL)
+    label = f"Appendix 2: {name} {kind}"
     if kind == "index":
-        caption = f"{subject}, as printed." + (
-            " A blank is missing; 0.00 is a small value that was used." * (name in design.TRAWL)
-        )
-        yield Table(label, caption, _by_year(design.printed_index_text(key)), marks=[as_input("The data.")])
+        data = data_of(parameters)
+        caption = f"The {name} index, as printed"
+        caption += " or as edited for this run." if data.is_edited("indices") else "."
+        if name in design.TRAWL:
+            caption += " The columns are ages. A blank is missing, and 0.00 is a small value that was used."
+        values = _as_given(design.printed_index_text(key), book_data().indices[key], data.indices[key])
+        yield Table(label, caption, values, marks=[as_input("These are the data.")])
         return
-    marks: list[Mark] = [as_input("Spent to sharpen a small index.", cells=_cells(recovery.is_blunt(key)))]
+    used = as_input("We used this value to recover a small index.", cells=_cells(recovery.is_blunt(key)))
+    marks: list[Mark] = [used]
     if kind == "residuals":
-        residuals, meaning = fit.residuals, "log of observed over predicted"
+        residuals, meaning = fit.residuals, "the logarithm of the observed value over the predicted one"
     else:
-        residuals, meaning = standardized_residuals(fit), "residuals divided by s"
-        marks.append(uncounted("The residual again, on another scale."))
+        residuals, meaning = standardized_residuals(fit), "the residual divided by the standard deviation s"
+        marks.append(uncounted("This repeats the residual on another scale."))
     yield Table(
         label,
-        f"{subject}: {meaning}.",
+        f"For each value of the {name} index, {meaning}.",
         _by_year(residuals[name].reindex_like(design.printed_index(key))),
         marks=marks,
-        notes=["The survey's timing, and the numbers that it follows, were chosen with these cells in view."],
+        notes=[
+            "We had seen the printed residuals when we chose the survey's timing and the ages that it "
+            "measures."
+        ],
         made_by=name_of(vpa.fit),
     )
 
@@ -307,6 +336,6 @@ def mean_square_table(parameters: Parameters) -> Table:
         pd.DataFrame({"Standardized": plain / variance_scale(fit), "Unstandardized": plain}),
         marks=[as_input(_CIRCULAR)],
         notes=[
-            "Found by comparing with print: the mean is over all cells of a survey's table, missing ones too."
+            f"The mean is taken over all the cells of a survey's table, including the missing ones. {_FOUND}"
         ],
     )

@@ -6,8 +6,9 @@ import pandas as pd
 from repro.documents.herring import design, output, recovery
 from repro.documents.herring.assessment import QUANTITY_NAMES, SCHEME_NAMES, Assessment, assess
 from repro.documents.herring.parameters import Parameters
+from repro.documents.herring.recovery import unfitted
 from repro.documents.herring.runs import Setting, herring_stock
-from repro.exhibits import Table
+from repro.exhibits import Table, name_of
 
 MIDDLE_OF_A_ZERO = 0.0025
 REDRAWS = 20
@@ -47,6 +48,8 @@ def redrawn_results(parameters: Parameters) -> pd.DataFrame:
 
 def recovery_table(parameters: Parameters) -> Table:
     """The main results from the recovered indices, and from the printed ones alone."""
+    if parameters.stock_folder:
+        parameters = Parameters.model_construct(**vars(parameters) | {"stock_folder": None})
     printed, recovered = (
         {key: design.printed_index(key) for key in design.SURVEYS},
         recovery.recovered().indices,
@@ -62,14 +65,15 @@ def recovery_table(parameters: Parameters) -> Table:
         columns[name] = _results(Assessment(parameters, herring_stock(Setting.of(parameters), indices)))
     return Table(
         "What the recovery changes",
-        f"Results with the recovered indices; their standard deviation over {REDRAWS} redraws of indices "
-        "and weights within their intervals; and results with the indices as printed, under three "
-        "treatments of a printed 0.00.",
+        "The main results for the book's own data. The first column uses the recovered indices, and the "
+        f"second is the standard deviation over {REDRAWS} random redraws of the indices and weights within "
+        "their intervals. The other columns use the printed indices, with three treatments of those printed "
+        "as 0.00.",
         pd.DataFrame(columns).rename_axis("Result"),
         digits=dict.fromkeys(columns, 3) | {"SD of redraws": 4},
         notes=[
-            "The last two columns owe nothing to the residual tables but the survey timings. Slopes are of "
-            "SSB."
+            "The last two columns take nothing from the paper's residual tables except the survey timings. "
+            "The slopes are those for spawning biomass."
         ],
     )
 
@@ -85,9 +89,22 @@ def biology_table() -> Table:
     }
     return Table(
         "Recovered maturity and weight",
-        "The maturity ogive that suits the odd years of the two biomass tables, and the weights that the "
-        "first implies.",
+        "The proportion mature at each age, with the range that the paper's two biomass tables allow in odd "
+        "years, and the median of the recovered weights.",
         pd.DataFrame(values).rename_axis("Age"),
         digits=3,
-        notes=["We take age 1 as immature, and ages whose two tables never differ as fully mature."],
+        notes=["We take age 1 as immature. An age at which the two tables never differ is fully mature."],
+    )
+
+
+def unfitted_table() -> Table:
+    """Which of the printed tables test the fit, and which only the cohort equation."""
+    return Table(
+        "Agreement without a fit",
+        "The number of printed values that agree with the book's own fit, and the number that still agree "
+        "if the survivors are left at the starting values of the paper's search. A rerun does not change "
+        "this table.",
+        unfitted.agreement(assess(Parameters()).fit),
+        digits=0,
+        made_by=name_of(unfitted.agreement),
     )

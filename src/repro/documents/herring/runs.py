@@ -10,7 +10,8 @@ import pandas as pd
 
 from repro import vpa
 from repro.common.errors import DataWarning
-from repro.documents.herring import design, recovery
+from repro.documents.herring import design
+from repro.documents.herring.stock_data import Folder, data_in, folder_of
 
 
 class Setting(NamedTuple):
@@ -29,10 +30,12 @@ class Setting(NamedTuple):
     us_fall_breaks: tuple[int, ...]
     us_spring_breaks: tuple[int, ...]
     us_winter_breaks: tuple[int, ...]
+    stock_folder: Folder | None
 
     @classmethod
     def of(cls, parameters: object) -> Self:
-        return cls(*(getattr(parameters, name) for name in cls._fields))
+        given = cls(*(getattr(parameters, name) for name in cls._fields))
+        return given._replace(stock_folder=folder_of(parameters))
 
     def breaks(self, survey: str) -> tuple[int, ...]:
         return getattr(self, f"{survey.replace('-', '_')}_breaks", ())
@@ -43,15 +46,16 @@ def herring_stock(
     indices: Mapping[str, pd.DataFrame] | None = None,
     weight: pd.DataFrame | None = None,
 ) -> vpa.Stock:
-    """The catches and chosen surveys; indices and weights are the recovered ones unless given."""
-    recovered = recovery.recovered()
-    indices = indices or recovered.indices
+    """The catches and chosen surveys. `indices` and `weight`, if given, replace the setting's own."""
+    data = data_in(setting.stock_folder)
+    indices = indices or data.indices
+    has_own_mortality = data.is_edited("natural_mortality")
     return vpa.Stock(
-        design.catch(),
-        [design.survey(key, indices[key], setting.breaks(key)) for key in setting.surveys],
-        natural_mortality=setting.natural_mortality,
-        weight=recovered.weight if weight is None else weight,
-        maturity=recovered.maturity,
+        data.catch,
+        [design.survey(key, indices[key], setting.breaks(key), data.timings[key]) for key in setting.surveys],
+        natural_mortality=data.natural_mortality if has_own_mortality else setting.natural_mortality,
+        weight=data.weight if weight is None else weight,
+        maturity=data.maturity,
     )
 
 

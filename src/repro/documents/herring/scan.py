@@ -30,7 +30,7 @@ def _scanned(setting: Setting, seed: int) -> ChangeScan:
 
 
 def _cautions(scan: ChangeScan) -> list[str]:
-    return [f"Not to be relied on. {scan.trouble}"] * bool(scan.trouble)
+    return [f"This scan cannot be relied on. {scan.trouble}"] if scan.trouble else []
 
 
 def scan_figure(parameters: Parameters) -> Figure:
@@ -48,8 +48,9 @@ def scan_figure(parameters: Parameters) -> Figure:
 
     return Figure(
         "The change scan",
-        "How much better the surveys are fitted with one lasting change in an input, by the year in which it "
-        "begins. Candidates above the dotted line cannot be told from the best.",
+        "The improvement in the fit to the surveys from one lasting change in an input, against the year in "
+        "which the change begins. Candidates above the dotted line cannot be distinguished from the best "
+        "one.",
         draw,
         alt="Three lines of likelihood ratio against year, for catch, natural mortality and catchability.",
         size=(7, 3.2),
@@ -69,8 +70,9 @@ def best_changes_table(parameters: Parameters) -> Table:
         rows[SCHEME_NAMES[scheme]] = row | _refitted(parameters, changed)
     return Table(
         "The best change in each input",
-        "For each input, the onset and the factor (true over assumed) that fit best, and the assessment with "
-        "that change made: the ρ of SSB, and SSB in 2005 in thousand t. A blank is a failed fit.",
+        "For each input, the first year and the factor (true value divided by assumed value) that fit best. "
+        "The last two columns give the ρ of SSB and the SSB of 2005 (thousands of tonnes) once that change "
+        "is made, and are blank if a fit fails.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Input"),
         digits={"From": 0, "Factor": 1, "Likelihood ratio": 0, "ρ, SSB": 2, "SSB 2005": 0},
         notes=_cautions(scan),
@@ -88,18 +90,23 @@ def _refitted(parameters: Parameters, stock: vpa.Stock) -> dict[str, float]:
     return {"ρ, SSB": case.rho("ssb"), "SSB 2005": last_ssb(case.fit)}
 
 
+def later_estimates() -> pd.Series:
+    """The SSB of 2005 in thousands of tonnes, by the year of the later assessment that gave it."""
+    return pd.read_csv(DATA / "herring" / "later-assessments.csv", index_col=0)["ssb_2005"]
+
+
 def hindsight_table(parameters: Parameters) -> Table:
-    later = pd.read_csv(DATA / "herring" / "later-assessments.csv", index_col=0)["ssb_2005"]
-    values = {"This VPA": last_ssb(assess(parameters).fit)} | later.rename(
-        "Assessment of {}".format
-    ).to_dict()
+    later = later_estimates().rename("Assessment of {}".format).to_dict()
     return Table(
         "Later assessments",
-        "The spawning biomass of 2005 (thousand t), by this VPA and by five later assessments of the stock.",
-        pd.Series(values).rename_axis("Source").to_frame("SSB 2005"),
+        "The spawning biomass of 2005 (thousands of tonnes), as estimated by this VPA and by five later "
+        "assessments.",
+        pd.Series({"This VPA": last_ssb(assess(parameters).fit)} | later)
+        .rename_axis("Source")
+        .to_frame("SSB 2005"),
         digits=0,
         notes=[
-            "The later figures are not computed here. They are from NOAA Fisheries' Stock SMART, through the "
-            "R package NOAA-EDAB/stocksmart at commit 92edaac."
+            "The later estimates are not computed here. They come from NOAA Fisheries' Stock SMART, by way "
+            "of the R package NOAA-EDAB/stocksmart at commit 92edaac."
         ],
     )

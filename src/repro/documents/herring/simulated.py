@@ -1,6 +1,7 @@
 """Stocks like the herring in which one input is known to be wrong, and what the diagnostics make of them."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -136,6 +137,24 @@ def perfect_trials(parameters: Parameters) -> pd.DataFrame:
 @cached
 def _perfect_trials(parameters: Parameters) -> pd.DataFrame:
     return _diagnoses(_diagnosis(parameters, fault, onset) for fault in SUSPECTS for onset in ONSETS)
+
+
+class Diagnosis(NamedTuple):
+    """Which of `SUSPECTS` has the largest slope for SSB, and the year after which its direction turns."""
+
+    suspect: str
+    year: int
+
+
+def diagnosis_of(case: Assessment) -> Diagnosis:
+    suspect = max(SUSPECTS, key=lambda scheme: case.influence[scheme, "ssb"].slope)
+    return Diagnosis(suspect, turning_year(case.influence[suspect, "ssb"].unit))
+
+
+def faultless_diagnosis(parameters: Parameters) -> Diagnosis | None:
+    """The diagnosis of a stock with nothing wrong and perfect surveys; None if it cannot be fitted."""
+    case = simulated_herring(narrowed(parameters), "none", LAST_ONSET)
+    return diagnosis_of(case) if case else None
 
 
 def blamed(stocks: pd.DataFrame) -> pd.Series:

@@ -8,6 +8,7 @@ from repro.common.cache import cached
 from repro.documents.herring.assessment import (
     QUANTITY_NAMES,
     SCHEME_NAMES,
+    Assessment,
     assess,
     cosine,
     last_ssb,
@@ -48,26 +49,28 @@ def step_table(parameters: Parameters) -> Table:
         run = assessment.perturbed(scheme)
         rows[scheme] = {"Step taken": run.step, "Step to ρ = 0": repair(parameters, scheme).step}
         rows[scheme] |= outcome(run.retro)
-        notes += [f"{name}: {run.retro.trouble}"] * bool(run.retro.trouble)
-        notes += [f"{name}: no step removes ρ; the one taken is the last tried."] * assessment.search_failed(
-            scheme
-        )
+        if run.retro.trouble:
+            notes.append(f"The row for {name.lower()} cannot be trusted. {run.retro.trouble}")
+        if assessment.search_failed(scheme):
+            notes.append(f"We found no step in {name.lower()} that removes ρ, and show the last one tried.")
     return Table(
         "The four steps",
-        "The step taken along each direction, the step at which the refitted ρ of SSB is exactly zero, and "
-        "the assessment after the step taken. The unsigned errors are the terms of ρ, added without their "
-        "signs. SSB is in thousand t; a blank step was not found.",
+        "The assessment after a step in each input. The second column gives the step that would bring the ρ "
+        "of SSB exactly to zero, and is blank if we found none. The unsigned errors are the terms of that ρ, "
+        "added without their signs. SSB is in thousands of tonnes.",
         _by_scheme(rows),
         digits=dict.fromkeys(rows["Nothing"], 2) | {"Sum of squares": 0, "SSB 2005": 0},
         notes=[
             *notes,
-            "Case weights change the scale of the sum of squares, so theirs is no fair measure of fit.",
+            "Changing the case weights rescales the sum of squares, so that row's sum cannot be compared "
+            "with the others.",
         ],
+        title="The four corrections",
     )
 
 
 def repair_table(parameters: Parameters) -> Table:
-    """How the stock that each repair leaves depends on the floor."""
+    """How the stock that each correction leaves depends on the floor."""
     floors = sorted({parameters.multiplier_floor, *REPAIR_FLOORS})
     rows = {
         scheme: {f"Floor {floor:g}": repair(parameters, scheme, floor).ssb for floor in floors}
@@ -75,31 +78,43 @@ def repair_table(parameters: Parameters) -> Table:
     }
     return Table(
         "The stock after each repair",
-        "SSB in 2005 (thousand t) after the step that brings its ρ exactly to zero, by the floor on the "
-        f"multipliers. Uncorrected, it is {last_ssb(assess(parameters).fit):,.0f}. A blank: no such step.",
+        "Spawning biomass in 2005 (thousands of tonnes) after the step that brings its ρ exactly to zero, "
+        "for several floors under the multipliers. The uncorrected estimate is "
+        f"{last_ssb(assess(parameters).fit):,.0f}. A blank means that we found no such step.",
         _by_scheme(rows),
         digits=0,
+        title="The stock after each correction",
         made_by=name_of(vpa.straight_remedy),
     )
 
 
+def negative_multipliers(assessment: Assessment, scheme: str) -> int:
+    """How many inputs a scheme's step would make zero or negative, were there no floor."""
+    multipliers = 1 + assessment.perturbed(scheme).step * assessment.influence[scheme, "ssb"].unit
+    return int((multipliers <= 0).sum().sum())
+
+
+def rho_under_floor(assessment: Assessment, scheme: str, floor: float) -> float:
+    """The rho of SSB after a scheme's step with this floor; NaN if a fit fails."""
+    retro = assessment.stepped(scheme, assessment.perturbed(scheme).step, floor).retro
+    return np.nan if retro.trouble else retro.rho("ssb", definition=assessment.parameters.rho_definition)
+
+
 def floor_table(parameters: Parameters) -> Table:
     """How the outcome of each step depends on the floor."""
-    assessment, rows = assess(parameters), {}
-    for scheme in SCHEME_NAMES:
-        step = assessment.perturbed(scheme).step
-        negative = 1 + step * assessment.influence[scheme, "ssb"].unit <= 0
-        rows[scheme] = {"Negative multipliers": float(negative.sum().sum())}
-        for floor in FLOORS:
-            retro = assessment.stepped(scheme, step, floor).retro
-            rho = retro.rho("ssb", definition=parameters.rho_definition)
-            rows[scheme][f"Floor {floor:g}"] = np.nan if retro.trouble else rho
+    assessment = assess(parameters)
+    rows = {
+        scheme: {"Negative multipliers": float(negative_multipliers(assessment, scheme))}
+        | {f"Floor {floor:g}": rho_under_floor(assessment, scheme, floor) for floor in FLOORS}
+        for scheme in SCHEME_NAMES
+    }
     return Table(
         "What hangs on the floor",
-        "How many multipliers each step makes negative, and the ρ of SSB under four floors. A blank is a "
-        "failed fit.",
+        "The number of multipliers that each step would make negative, and the ρ of spawning biomass after "
+        "the step with each of four floors. A blank means that a fit failed.",
         _by_scheme(rows),
         digits=dict.fromkeys(rows["catch"], 2) | {"Negative multipliers": 0},
+        title="How ρ depends on the floor",
     )
 
 
@@ -117,7 +132,9 @@ def definition_table(parameters: Parameters) -> Table:
             }
     return Table(
         "The two denominators",
-        "ρ, its four maximum slopes in percent, and how far the four directions agree with those of Eq. 1.",
+        "Mohn's ρ and its four maximum slopes (in percent of ρ), under Eq. 1 and under the variant. The last "
+        "column compares each of the four directions with its counterpart under Eq. 1, and gives the lowest "
+        "of the four cosines. A cosine of 1 means that two directions are identical.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Quantity and definition"),
         digits=dict.fromkeys(SCHEME_NAMES.values(), 1) | {"ρ": 2, "Least cosine with Eq. 1": 2},
     )
@@ -140,10 +157,12 @@ def typical_miss_table(parameters: Parameters) -> Table:
                 )
     return Table(
         "What each denominator repairs",
-        "The typical factor between a peel's last SSB and the full run's (a geometric mean, whichever is the "
-        "larger), after the step that brings each ρ to zero. A blank step was not found.",
+        "The typical factor by which a peel's last estimate of spawning biomass differs from the full run's, "
+        "after the step that brings each version of ρ to zero. It is a geometric mean over the peels, and 1 "
+        "would be perfect agreement. A blank means that we found no such step.",
         _by_scheme(rows),
         digits=2,
+        title="The error that remains under each denominator",
     )
 
 
@@ -168,8 +187,9 @@ def smallest_table(parameters: Parameters) -> Table:
                 rows[scheme][f"{name}, floor {floor:g}"] = remedy.length if remedy.converged else np.nan
     return Table(
         "The smallest perturbations",
-        "Length of a perturbation that removes the ρ of SSB: as the slope forecasts it, along the straight "
-        "line with refits, and by constrained search. A blank is a search that failed.",
+        "The length of a perturbation that brings the ρ of spawning biomass to zero. The linear forecast "
+        "uses the slope alone. The straight perturbation follows the direction of maximum slope, with "
+        "refitting, and the smallest is the best that our search found. A blank means that a search failed.",
         _by_scheme(rows),
         digits=1,
         made_by=name_of(vpa.smallest_remedy),
@@ -188,15 +208,17 @@ def smallest_figure(parameters: Parameters) -> Figure:
                 "smallest": _smallest(narrowed(parameters), scheme, floor),
             }
             for axes, (name, remedy) in zip(panels, found.items(), strict=True):
-                title = f"{SCHEME_NAMES[scheme]}, {name}" + " (search failed)" * (not remedy.converged)
+                title = f"{SCHEME_NAMES[scheme]}, {name}{'' if remedy.converged else ' (search failed)'}"
                 plots.plot_multipliers(axes, remedy.multipliers.loc[1984:], title)
                 axes.label_outer()
 
     return Figure(
         "Straight and smallest",
-        "Changes to the catches and to M that each remove the ρ of SSB, from 1984, with a floor of "
-        f"{floor:g}.",
+        "The changes to the catches and to M, from 1984 on, that were found in seeking a ρ of zero for "
+        "spawning biomass. The left panels follow the direction of maximum slope, and the right panels show "
+        f"the smallest perturbation. No multiplier may fall below {floor:g}.",
         draw,
         alt="Four panels of spikes by year: the straight and the smallest perturbation, of catch and of M.",
         size=(7, 4.8),
+        title="The straight and the smallest perturbations",
     )

@@ -7,6 +7,7 @@ import pandas as pd
 from repro import vpa
 from repro.documents.herring import design, output
 from repro.documents.herring.assessment import Assessment
+from repro.documents.herring.words import joined
 from repro.exhibits import Figure, name_of
 from repro.plots import vpa as plots
 from repro.plots.panels import fixed_grid, log_scale
@@ -52,13 +53,15 @@ def stock_size(assessment: Assessment, number: int) -> Figure:
             upper, {"Ages 1-10": total, "Recruits at age 1": summary["recruits"]}, "Numbers (millions)"
         )
         _two_lines(
-            lower, {"Ages 1-10": summary["biomass"], "Spawners": summary["ssb"]}, "Biomass (thousand t)"
+            lower,
+            {"Ages 1-10": summary["biomass"], "Spawning biomass": summary["ssb"]},
+            "Biomass (thousand tonnes)",
         )
         lower.set_xlabel("Year")
 
     return Figure(
         f"Figure {number}",
-        "The stock on 1 January, in numbers (above) and in weight (below).",
+        "The estimated stock on 1 January, in numbers (above) and in weight (below).",
         draw,
         alt="Two panels of lines by year: all fish and recruits, then total and spawning biomass.",
         size=(7, 4.6),
@@ -79,7 +82,7 @@ def mean_fishing_mortality(assessment: Assessment, number: int) -> Figure:
 
     return Figure(
         f"Figure {number}",
-        "Mean fishing mortality on younger and on older fish.",
+        "Mean fishing mortality at the ages that are averaged for mean F, and at the oldest ages.",
         draw,
         alt="Two lines of mean fishing mortality by year, one for each group of ages.",
         size=(7, 3),
@@ -97,11 +100,11 @@ def selection_by_period(assessment: Assessment, number: int) -> Figure:
 
     return Figure(
         f"Figure {number}",
-        "Partial recruitment (F at age over the year's largest F), averaged over four periods.",
+        "Partial recruitment (F at each age divided by the year's largest F), averaged over four periods.",
         draw,
         alt="Four curves of partial recruitment against age.",
         size=(7, 3.2),
-        notes=["The paper does not name its periods; these are ours."],
+        notes=["Our copy of the paper does not name the periods, so we chose them."],
     )
 
 
@@ -113,7 +116,7 @@ def selection_by_year(assessment: Assessment, number: int) -> Figure:
 
     return Figure(
         f"Figure {number}",
-        "Partial recruitment in each year, as the area of a bubble.",
+        "Partial recruitment by year and age. The area of a bubble is proportional to its value.",
         draw,
         alt="A grid of bubbles by year and age.",
         size=(7, 3),
@@ -185,12 +188,13 @@ def residual_map(assessment: Assessment, number: int) -> Figure:
 
     return Figure(
         f"Figure {number}",
-        f"Standardized residuals of the {', '.join(survey.name for survey in surveys)} indices. A filled "
-        "bubble is more fish than predicted and an open one fewer; a dotted line starts a new catchability.",
+        f"Standardized residuals of the {joined(survey.name for survey in surveys)} indices. A filled "
+        "bubble is an index above its prediction, and an open one an index below it. A dotted line marks "
+        "the start of a new catchability.",
         draw,
         alt="Grids of filled and open bubbles by year and age, one for each survey.",
         size=(7, 4.4),
-        notes=["How the paper shares the surveys between Figures 8 and 9 is not known."]
+        notes=["We do not know how the paper divides the surveys between Figures 8 and 9."]
         if number == 8
         else [],
     )
@@ -207,8 +211,8 @@ def survey_retrospective(assessment: Assessment, number: int, name: str) -> Figu
 
     return Figure(
         f"Figure {number}",
-        f"The {name} index{' summed over ages' * (name in design.TRAWL)} (circles), and what each run "
-        "predicts for it. The full run is black.",
+        f"The {name} index{' summed over ages' if name in design.TRAWL else ''} (circles), and the values "
+        "that each peel predicts for it. The black line is the full run.",
         draw,
         alt=f"The observed {name} index by year, with a fan of predicted lines.",
         size=(7, 2.6),

@@ -2,7 +2,7 @@
 
 Every printed number confines the number behind it to an interval. Where several tables bear on one input,
 the intervals are intersected and the midpoint taken; an empty intersection would refute the model.
-No more of the print is spent than is needed, so that the rest can test the result.
+No more printed values are used than are needed, so that the rest can test the result.
 """
 
 import functools
@@ -29,7 +29,7 @@ class Recovered(NamedTuple):
     maturity: pd.Series
 
 
-def _by_year_and_age(printed: Printed, label: str) -> pd.DataFrame:
+def by_year_and_age(printed: Printed, label: str) -> pd.DataFrame:
     table = printed.numbers(f"Appendix 2: {label}").drop(columns="1+", errors="ignore")
     return table.rename(index=int, columns=int)
 
@@ -79,8 +79,8 @@ def log_index_interval(key: str, timing: float | None = None) -> Interval:
     index = design.printed_index(key)
     at_survey = (1 - timing) * np.log(population.numbers) + timing * np.log(population.survivors)
     predicted = at_survey.reindex_like(index) + _q_labels(key).map(log_q.get).astype(float)
-    residual = _by_year_and_age(printed, f"{name} residuals")
-    standardized = _by_year_and_age(printed, f"{name} standardized residuals")
+    residual = by_year_and_age(printed, f"{name} residuals")
+    standardized = by_year_and_age(printed, f"{name} standardized residuals")
     rounding = index_rounding(key)
 
     def ends(side: int) -> list[pd.DataFrame]:
@@ -111,7 +111,7 @@ def _maturity(biomass: pd.DataFrame, spawners: pd.DataFrame) -> tuple[pd.Series,
 def biology_intervals() -> tuple[Interval, tuple[pd.Series, pd.Series]]:
     """What the biomass table allows for weight, and with the spawners of `OGIVE_YEARS` for maturity."""
     printed = Printed("herring")
-    biomass, spawners = (_by_year_and_age(printed, label) for label in ("Biomass", "Spawner biomass"))
+    biomass, spawners = (by_year_and_age(printed, label) for label in ("Biomass", "Spawner biomass"))
     numbers = with_next_year(printed_population())
     weights = (biomass - 0.5).clip(lower=0) / numbers, (biomass + 0.5) / numbers
     return weights, _maturity(biomass.loc[OGIVE_YEARS], spawners.loc[OGIVE_YEARS])
