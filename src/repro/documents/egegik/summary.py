@@ -24,9 +24,11 @@ def _ranking(results: Results) -> str:
 def _of_a_rerun(results: Results) -> str:
     years = recommended_runs(results.parameters).index
     verdict = "supported" if results.outcomes["recommendation"].holds else "not supported"
-    return f"*With these settings the recommendation is {verdict}.* "
+    return (
+        f"*With these settings the recommendation is {verdict}.* "
         f"Over the {len(years)} runs from {years[0]} to {years[-1]}, {_ranking(results)}. "
         f"{results.outcomes['interval'].result}"
+    )
 
 
 def summary(results: Results) -> str:
@@ -42,9 +44,11 @@ def summary(results: Results) -> str:
         standing = "and the recommendation is robust"
     held, later = recommended_runs(results.parameters)["held"], later_scores().iloc[0]
     inside = f"all {len(held)}" if held.all() else f"{held.sum()} of the {len(held)}"
-    return f"{_CLAIM}\n\n*{'Mostly' if share > 0.5 else 'Only partly'} reproduced, {standing}.* "
+    return (
+        f"{_CLAIM}\n\n*{'Mostly' if share > 0.5 else 'Only partly'} reproduced, {standing}.* "
         f"We match {share:.0%} of the checkable results to within 0.5%. With the report's arithmetic "
         f"corrected, {_ranking(results)}. It wins in {supported} of the {tried} settings that we tried. Its "
         f"{results.parameters.confidence:.0%} prediction interval contained {inside} runs in the report, "
         f"but in a separate test it contained only {later['Inside the interval']:.0f} of the "
         f"{later['Runs']:.0f} runs since."
+    )
