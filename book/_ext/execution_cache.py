@@ -93,8 +93,8 @@ def _name_cache(app: Sphinx, config: Config) -> None:
         if other != current and _CACHE_NAME.fullmatch(other.name):
             shutil.rmtree(other)
     config.nb_execution_cache_path = str(current)
-    # An edit to an extension has the pages read again, but not executed.
-    config.extensions_digest = _digest_of_folders(_EXTENSIONS)
+    # An edit to an extension or a style sheet has the pages read again, but not executed.
+    config.extensions_digest = _digest_of_folders(_EXTENSIONS, _EXTENSIONS.with_name("_static"))
 
 
 @dataclass(frozen=True)

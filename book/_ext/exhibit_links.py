@@ -13,6 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.transforms import SphinxTransform
+from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
 
 from repro.presentation.markup import CONTROL_OPENING, OPENING, STYLESHEET, embedded_files
@@ -20,6 +21,9 @@ from repro.presentation.markup import CONTROL_OPENING, OPENING, STYLESHEET, embe
 _FOLDER = "_exhibits"
 _PICTURE = re.compile(r'<img src="([^"]+)"[^>]*>')
 _INLINE_STYLE = re.compile(r"\A<style>.*?</style>", re.DOTALL)
+_RENAME = 'Give one of the exhibits a name of its own, with show(exhibit, prefix="mine").'
+
+logger = logging.getLogger(__name__)
 
 
 def _kept_files(env: BuildEnvironment, page: str) -> Path:
@@ -28,7 +32,7 @@ def _kept_files(env: BuildEnvironment, page: str) -> Path:
 
 
 class LinkExhibits(SphinxTransform):
-    default_priority = 700  # before Sphinx collects labels and index entries
+    default_priority = 700  # before Sphinx collects index entries
 
     def apply(self, **_: Any) -> None:
         for node in list(self.document.findall(nodes.raw)):
@@ -59,13 +63,20 @@ class LinkExhibits(SphinxTransform):
         return _PICTURE.sub(r'<a href="\1" title="Open at full size">\g<0></a>', html)
 
     def _register(self, node: nodes.raw, anchor: str, label: str) -> None:
-        labels = self.env.domaindata["std"]
-        if labels["labels"].get(anchor, ("",))[0] == self.env.docname:
+        shown = self.env.metadata[self.env.docname].setdefault("exhibits", {})
+        if anchor in shown:
             raise ValueError(f"{self.env.docname} shows {label} twice")
-        labels["labels"][anchor] = (self.env.docname, anchor, label)
-        labels["anonlabels"][anchor] = (self.env.docname, anchor)
+        shown[anchor] = label
         entry = addnodes.index(entries=[("single", label.replace(";", ","), anchor, "main", None)])
         node.parent.insert(node.parent.index(node), entry)
+
+
+def _name_targets(_: Sphinx, env: BuildEnvironment) -> None:
+    """From all the pages, so that it does not matter which of them this build has read."""
+    labels: Any = env.get_domain("std")
+    for page in sorted(env.found_docs):
+        for anchor, label in env.metadata[page].get("exhibits", {}).items():
+            labels.note_hyperlink_target(anchor, page, anchor, label)
 
 
 def _forget_files(_: Sphinx, env: BuildEnvironment, page: str) -> None:
@@ -77,7 +88,11 @@ def _publish_files(app: Sphinx, error: Exception | None) -> None:
         return
     folder = Path(app.outdir) / _FOLDER
     folder.mkdir(exist_ok=True)
-    files = {file.name: file for page in app.env.found_docs for file in _kept_files(app.env, page).glob("*")}
+    files: dict[str, Path] = {}
+    for page in sorted(app.env.found_docs):
+        for file in _kept_files(app.env, page).glob("*"):
+            if not filecmp.cmp(file, files.setdefault(file.name, file)):
+                logger.warning(f"another page has a different {file.name}. {_RENAME}", location=page)
     for old in folder.iterdir():
         if old.name not in files or not filecmp.cmp(old, files[old.name]):
             old.unlink()
@@ -94,5 +109,6 @@ def setup(app: Sphinx) -> None:
     app.add_transform(LinkExhibits)
     app.add_css_file(STYLESHEET.name)
     app.connect("config-inited", _add_stylesheet)
+    app.connect("env-updated", _name_targets)
     app.connect("env-purge-doc", _forget_files)
     app.connect("build-finished", _publish_files)

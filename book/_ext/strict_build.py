@@ -57,7 +57,7 @@ def _versions(env: BuildEnvironment) -> dict[str, str]:
         sorted(str(target) for domain in env.domains.values() for target in domain.get_objects()),
         sorted((page, about["myst_slugs"]) for page, about in env.metadata.items() if "myst_slugs" in about),
         sorted(env.domaindata["math"]["objects"].items()),
-        sorted(env.toctree_includes.items()),
+        env.config.external_site_map.as_json(),  # every page shows the table of contents
     ]
     digest = hashlib.sha256(repr(targets).encode()).hexdigest()
     return {page: f"{read_at} {digest}" for page, read_at in env.all_docs.items()}

@@ -2,7 +2,7 @@
 // Nor is paper dark.
 {
   const PAPER = 675; // the pixels between the margins of A4, which is narrower than US Letter
-  const PRINTED_FONT = 14; // as in print.css
+  const PRINTED_FONT = 13; // as in print.css
   const root = document.documentElement;
   let theme;
 

@@ -92,3 +92,13 @@ def test_ctrl_c_leaves_no_kernel_behind(toy):
         for each in left:
             each.kill()
     assert not left
+
+
+def test_two_different_exhibits_cannot_share_a_file(bare):
+    list_every_page(bare)
+    show = "from repro.presentation import open_chapter\nopen_chapter('toy', {}).show('Figure 1')"
+    write_page(bare, "one", show)
+    write_page(bare, "two", "from repro.documents import toy\ntoy.GROWTH = 3", show)
+    result = build(bare)
+    assert result.returncode != 0
+    assert "another page has a different toy-figure-1.png" in result.said

@@ -90,7 +90,10 @@ def test_links_and_files_follow_an_exhibit_from_page_to_page(toy):
 
     (toy.root / "book/page-first.ipynb").unlink()
     write_page(toy, "second", SHOW.format('"Table 1"'))
-    assert built(toy) == ["second"]
+    write_page(toy, "third", SHOW.format('"Table 1"'))
+    assert built(toy) == ["second", "third"]
+    write_page(toy, "third")
+    assert built(toy) == ["third"]
     assert 'href="page-second.html#toy-table-1"' in html_of(toy, "links")
     assert names_in(toy, "html/_exhibits") == ["toy-table-1.csv"]
     assert "page-first.html" not in names_in(toy, "html/book")
@@ -105,3 +108,17 @@ def test_links_and_files_follow_an_exhibit_from_page_to_page(toy):
         result = build(toy)
         assert result.returncode != 0
         assert "toy-table-1" in result.said
+
+
+def test_a_new_title_in_the_contents_and_a_new_style_reach_every_page(toy):
+    (toy.root / "book/toy.ipynb").unlink()
+    for name in ("toy", "b"):
+        toy.write(f"book/{name}.md", f"# Page {name}")
+    toy.write("_toc.yml", "format: jb-book\nroot: book/toy\nchapters:\n- file: book/a\n- file: book/b\n")
+    built(toy)
+    toy.edit("_toc.yml", "book/b\n", "book/b\n  title: Bycatch\n")
+    built(toy)
+    assert "Bycatch" in toy.read("_build/html/book/a.html")
+    toy.write("book/_static/book.css", "p { color: teal; }")
+    built(toy)
+    assert "teal" in toy.read("_build/html/_static/book.css")
