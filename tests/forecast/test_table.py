@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.regression.linear_model import OLS
 
 from repro.common.errors import DataWarning, InputError
-from repro.forecast import Age, BroodTable
+from repro.forecast import Age, BroodTable, fit_sibling_regression
+from repro.readers import read_brood_table
 
 
 def test_the_notations_name_the_same_age():
@@ -48,3 +50,14 @@ def test_round_off_becomes_zero_with_a_warning():
     with pytest.warns(DataWarning, match="1 of them"):
         table = BroodTable(pd.DataFrame({"4": [1e-6, 1.0, 1e7]}))
     assert table.returns["4"].tolist() == [0, 1, 1e7]
+
+
+def test_a_table_and_a_fit_as_frames(make_stock):
+    returns, spawners = make_stock()
+    for table in (BroodTable(returns, spawners), BroodTable.from_runs(spawners)):
+        pd.testing.assert_frame_equal(read_brood_table(table.to_frame()).to_frame(), table.to_frame())
+    expected = OLS(returns["1.3"], np.c_[np.ones(24), returns["1.2"]]).fit()
+    np.testing.assert_allclose(
+        fit_sibling_regression(returns["1.2"], returns["1.3"]).to_frame(0.9),
+        np.c_[expected.params, expected.bse, expected.conf_int(0.1), expected.pvalues],
+    )

@@ -46,6 +46,12 @@ def read(tmp_path):
         ("X2.1,X2.2", 3),
         ("Age 2.1,AGE_2.2", 3),
         ("age43,age53", 3),
+        ("AgeClass_2.1,AgeClass_2.2", 3),
+        ("4.3,5.3", 3),
+        ("Age 4 Recruits,Age 5 Recruits", None),
+        ("rec4,rec5", None),
+        ("recruits_age4,N_age_5", None),
+        ("Returns at age 4,Total age 5 (1000s)", None),
         ("4,5", None),
         ("Age4,age.5", None),
         ("4 yr (fish),5-year-olds", None),
@@ -95,7 +101,7 @@ def test_european_ages_in_a_dataframe_are_floats():
 
 
 def test_a_plain_year_is_the_brood_year_unless_told_otherwise(read):
-    with pytest.warns(DataWarning, match="--column run_year=Year"):
+    with pytest.warns(DataWarning, match="columns={'run_year': 'Year'}"):
         assert read("Year,4,5\n2004,10,40\n").next_run_year == 2010
     assert read("Year,4,5\n2004,10,40\n", columns={"run_year": "Year"}).next_run_year == 2005
 
@@ -135,7 +141,7 @@ def test_one_of_several_stocks_is_chosen_by_name():
         {"River": ["Elk", None, "Oak", None], "brood_year": [2000, 2001] * 2, "4": [1, 2, 3, 4]}
     )
     assert read_brood_table(frame, stock=" oak").returns["4"].tolist() == [3, 4]
-    with pytest.raises(InputError, match=r"2 stocks.*--stock NAME: 'Elk', 'Oak'"):
+    with pytest.raises(InputError, match=r"2 stocks.*stock='NAME': 'Elk', 'Oak'"):
         read_brood_table(frame)
     with pytest.raises(InputError, match=r"no stock 'Ash'.*'Elk', 'Oak'"):
         read_brood_table(frame, stock="Ash")
@@ -178,7 +184,7 @@ def test_the_absent_line_of_pink_salmon_is_no_gap(read, even):
         ("brood_year,age,n\n2000,4,1\n2000,4,2\n", "age 4 of brood year 2000 appears twice"),
         ("brood_year,spawners,recruits\n2000,1,2\n", "no ages among its columns"),
         ("brood_year,4,53\n2000,1,2\n", "too old.*5_3"),
-        ("brood_year,22,32\n2000,1,2\n", "two ways.*--age-notation"),
+        ("brood_year,22,32\n2000,1,2\n", "two ways.*age_notation="),
         ("brood_year,1_2,5(2)\n2000,1,2\n", "European age with a point"),
         ("brood_year,4,2.2\n2000,1,2\n", "one kind throughout"),
         ("brood_year,5_3,2.2\n2000,1,2\n", "the same age"),
@@ -187,7 +193,7 @@ def test_the_absent_line_of_pink_salmon_is_no_gap(read, even):
         ("brood_year,age,n\n2000,Total,1\n", "no ages.*run_year and total"),
         ("run_year,brood_year,age,n\n2005,2000,4,1\n", "returns in 2004"),
         ("brood_year,4,5\n2000,NA,NA\n", "no returns"),
-        (FORECASTR.replace("Terminal Run", ""), "--column returns=NAME"),
+        (FORECASTR.replace("Terminal Run", ""), "columns={'returns': 'NAME'}"),
     ],
 )
 def test_refusals(read, text, message):

@@ -31,7 +31,7 @@ def test_a_named_encoding_is_used_without_a_warning(tmp_path, encoding, name):
     assert read_table(TableFile(path, encoding=encoding), ROLES).names(1) == [name, name]
     with text_encoding(encoding):
         assert read_table(path, ROLES).names(1) == [name, name]
-    with pytest.warns(DataWarning, match="give --encoding"):
+    with pytest.warns(DataWarning, match="give TableFile.*encoding="):
         read_text(path)
 
 

@@ -149,9 +149,9 @@ def test_values_are_right_or_the_doubt_is_named(
     try:
         read = readers.read_brood_table(path).escapement
     except InputError as error:
-        assert "--decimal" in str(error)
+        assert "decimal=" in str(error)
     else:
-        is_doubted = any("--decimal" in str(warning.message) for warning in recwarn)
+        is_doubted = any("decimal=" in str(warning.message) for warning in recwarn)
         # Points between thousands in a comma-separated file are read as the decimals they always are.
         assert (
             is_doubted or (marks[1], delimiter) == (".", ",") or np.array_equal(read, values, equal_nan=True)

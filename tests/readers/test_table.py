@@ -119,7 +119,7 @@ def test_what_is_left_out_is_counted(saved):
 @pytest.mark.parametrize(("cell", "point", "comma"), [("1,234", 1234, 1.234), ("1.234", 1.234, 1234)])
 def test_a_number_with_two_readings_needs_an_answer(saved, delimiter, cell, point, comma):
     path = saved(f"year|cpue\n1990|{cell}\n1991|87\n".replace("|", delimiter))
-    with pytest.raises(InputError, match=r"line 2, column 'cpue'.*--decimal"):
+    with pytest.raises(InputError, match=r"line 2, column 'cpue'.*decimal="):
         series(path)
     assert series(TableFile(path, decimal="point"))[1990] == point
     assert series(TableFile(path, decimal="comma"))[1990] == comma
@@ -141,7 +141,7 @@ REFUSED = [
     ("", "is empty"),
     ("1990,1\n1991,2\n", "found no header"),
     ("year,cpue\n", "found no header with numbers"),
-    ("year,catch\n1990,1\n", "no cpue column.*--column cpue=NAME"),
+    ("year,catch\n1990,1\n", "no cpue column.*columns={'cpue': 'NAME'}"),
     ("year,cpue,CPUE\n1990,1,2\n", "could each be the cpue"),
     ("year,cpue\n1990,1\n1990,2\n", r"year 1990 appears twice \(line 2 and line 3\)"),
     ("year,cpue\n1990,1\n,2\n", "line 3, column 'year': '' is not a year"),
@@ -170,7 +170,7 @@ def test_refusals_name_the_file_and_the_cause(saved, text, message):
 
 def test_two_sheets_of_data_need_a_choice(workbook):
     path = workbook(north=[["year", "cpue"], [1990, 1.234]], south=[["year", "cpue"], [1990, 2]])
-    with pytest.raises(InputError, match=r"'north', 'south'.*--sheet"):
+    with pytest.raises(InputError, match=r"'north', 'south'.*sheet="):
         series(path)
     assert series(TableFile(path, sheet="north")) == {1990: 1.234}
 

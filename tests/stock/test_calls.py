@@ -120,7 +120,7 @@ def test_forecast_of_exact_siblings_without_escapement():
 
 def test_zeros_that_may_stand_for_runs_still_to_come_need_a_year():
     table = example("brood-table.csv").tail(20)
-    with pytest.raises(InputError, match="still to come, give --year 2025"):
+    with pytest.raises(InputError, match="still to come, give year=2025"):
         stock.forecast(table.fillna(0))
     assert stock.forecast(table.fillna(0), year=2025).run.total == stock.forecast(table).run.total
 
@@ -161,7 +161,7 @@ def test_a_forecast_beyond_the_record_says_so_first_and_in_its_json():
     table = example("brood-table.csv").tail(20).set_index("brood_year")
     table.loc[2021, "escapement"] = 9e6
     result = stock.forecast(table, goal=5e5)
-    assert str(result).startswith("This forecast goes beyond the record.")
+    assert str(result).startswith("This forecast rests on counts outside the range")
     assert any("brood year 2021, 9,000,000, is outside" in text for text in result.to_dict()["warnings"])
     chances = result.exhibits()["Escapement goal"].values["Chance"]
     assert chances[0] == result.to_dict()["chance_of_goal"]
@@ -172,7 +172,7 @@ def test_broods_without_ages_are_forecast_once_their_one_age_is_named():
     rng = np.random.default_rng(0)
     pink = pd.DataFrame({"brood_year": range(1981, 2021, 2), "spawners": rng.uniform(1, 4, 20)})
     pink["returns"] = 3 * pink["spawners"] * rng.lognormal(0, 0.2, 20)
-    with pytest.raises(InputError, match=r"--ages 2.*repro recruits"):
+    with pytest.raises(InputError, match=r"ages=..2.*repro recruits"):
         stock.forecast(pink)
     run = stock.forecast(pink, ages=["2"]).run
     assert (run.year, run.total) == (2023, stock.forecast(pink.rename(columns={"returns": "2"})).run.total)

@@ -66,7 +66,7 @@ def test_forecast(tmp_path):
 
 
 def test_recruits(tmp_path):
-    printed, estimates = reported(tmp_path, "recruits", "estimates", figures=2)
+    printed, estimates = reported(tmp_path, "recruits", "estimates", figures=3)
     for key, column in {"log_alpha": "ln α", "beta": "β", "smsy": "Smsy", "sgen": "Sgen"}.items():
         assert [printed[key], *printed["intervals"][key]] == pytest.approx(estimates[column].tolist())
     assert (printed["bias_corrected"], printed["n"]) == (False, 34)

@@ -14,10 +14,11 @@ pytestmark = [
 ]
 
 
-def broods(log_alpha=1.5, beta=1e-3, shift=0.0, sigma=0.2):
+def broods(log_alpha=1.5, beta=1e-3, shift=0.0, trend=0.0, sigma=0.2):
     rng = np.random.default_rng(3)
     spawners, years = rng.uniform(100, 2000, 24), np.arange(1990, 2014)
     rate = log_alpha - beta * spawners + shift * (years > 2001) + rng.normal(0, sigma, 24)
+    rate += trend * (years - 2001)
     return pd.DataFrame({"year": years, "spawners": spawners, "recruits": spawners * np.exp(rate)})
 
 
@@ -63,7 +64,8 @@ def test_zeros_and_gaps_are_left_out_and_named():
 @pytest.mark.parametrize(
     ("table", "first_words", "is_simulated"),
     [
-        (broods(shift=-1.2), "The residuals have a trend: along it, productivity fell", True),
+        (broods(trend=-0.04), "The residuals have a trend: productivity fell", True),
+        (broods(shift=-1.2), "The residuals are autocorrelated", True),
         (broods(beta=-5e-4), "Beta is not above zero", False),
         (broods(log_alpha=-0.5), "Alpha is not above 1", False),
         (broods().head(8), "Only 8 broods", True),
@@ -80,3 +82,8 @@ def test_a_curve_without_noise_is_recovered():
     result = stock.recruits(broods(sigma=0))
     assert result.estimates.loc["log_alpha"].tolist() == pytest.approx([1.5] * 3)
     assert result.bias.loc["beta", "median"] == pytest.approx(1e-3)
+
+
+def test_a_lasting_shift_is_not_hidden_by_the_ar1_fit():
+    text = " ".join(str(stock.recruits(broods(shift=-2), errors="ar1")).split())
+    assert "Productivity stays high or low for many years" in text

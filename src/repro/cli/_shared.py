@@ -109,16 +109,23 @@ def table_options(command: F) -> F:
     return command
 
 
-def table_file(path: str, *, columns: tuple[str, ...], decimal: Any, sheet: str | None) -> "TableFile":
+def table_file(
+    path: str, *, columns: tuple[str, ...], decimal: Any, sheet: str | None, where: tuple[str, ...] = ()
+) -> "TableFile":
     from repro.readers import TableFile
 
-    for pair in columns:
-        if not all(pair.partition("=")):
-            raise click.BadParameter(
-                f"{pair!r} is not ROLE=NAME, such as year=Season.", param_hint="--column"
-            )
-    roles = {role.strip().lower(): name for role, _, name in (pair.partition("=") for pair in columns)}
-    return TableFile(path, columns=roles, decimal=decimal, sheet=sheet)
+    roles = {
+        role.lower(): name for role, name in _pairs(columns, "--column", "ROLE=NAME, such as year=Season")
+    }
+    values = dict(_pairs(where, "--where", "COLUMN=VALUE, such as species=chum"))
+    return TableFile(path, columns=roles, decimal=decimal, sheet=sheet, where=values)
+
+
+def _pairs(texts: tuple[str, ...], flag: str, form: str) -> list[tuple[str, str]]:
+    for text in texts:
+        if not all(text.partition("=")):
+            raise click.BadParameter(f"{text!r} is not {form}.", param_hint=flag)
+    return [(key.strip(), value) for key, _, value in (text.partition("=") for text in texts)]
 
 
 class Span(click.ParamType):

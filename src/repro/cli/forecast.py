@@ -9,15 +9,24 @@ from repro.cli._shared import F, deliver, output_options, table_file, table_opti
 
 
 def brood_options(command: F) -> F:
-    """`--stock` and `--age-notation`, for the commands that read a brood table."""
-    command = click.option(
-        "--age-notation",
-        type=click.Choice(["european", "gilbert-rich"]),
-        help="Of ages written like 2_2 or 32. Default: told from the ages in the file.",
-    )(command)
-    return click.option("--stock", metavar="NAME", help="The stock to read, if the file holds several.")(
-        command
-    )
+    """The options that choose and name a stock, for the commands that read a brood table."""
+    for option in (
+        click.option(
+            "--age-notation",
+            type=click.Choice(["european", "gilbert-rich"]),
+            help="How to read ages written like 2_2, 32 or 4.2. The default is judged from the file.",
+        ),
+        click.option("--name", help="What the report calls the stock. The default is its name in the file."),
+        click.option(
+            "--where",
+            multiple=True,
+            metavar="COLUMN=VALUE",
+            help="Read only the rows that have this value, such as species=chum. May be repeated.",
+        ),
+        click.option("--stock", metavar="NAME", help="The stock to read, if the file holds several."),
+    ):
+        command = option(command)
+    return command
 
 
 @click.command()
@@ -26,26 +35,37 @@ def brood_options(command: F) -> F:
     "--year",
     type=click.IntRange(0, 9999),
     metavar="YEAR",
-    help="The run to forecast. Default: the file's Forecasting_Year, or the next that can be forecast.",
+    help="The run to forecast. The default is the file's Forecasting_Year, or else the next run.",
 )
-@click.option("--ages", metavar="LIST", help="Only these, such as 1.2,1.3. Default: the whole run.")
+@click.option(
+    "--ages", metavar="LIST", help="Forecast only these ages, such as 1.2,1.3, and not the whole run."
+)
 @click.option(
     "--rule",
     type=click.Choice(["drift", "1982"]),
     default="drift",
     show_default=True,
-    help="Drifting regressions on logarithms, or the rule of the Egegik report.",
+    help="Average regressions whose intercept drifts over time, or follow the 1982 Egegik report.",
 )
-@click.option("--goal", type=float, metavar="FISH", help="An escapement goal, for the chance of meeting it.")
 @click.option(
-    "--confidence", type=float, default=0.8, show_default=True, help="Of the limits, between 0 and 1."
+    "--goal",
+    type=float,
+    metavar="FISH",
+    help="An escapement goal. The surplus over it and the chance of meeting it are reported.",
+)
+@click.option(
+    "--confidence",
+    type=float,
+    default=0.8,
+    show_default=True,
+    help="The level of the prediction limits, between 0 and 1.",
 )
 @click.option(
     "--min-years",
     type=click.IntRange(min=2),
     default=8,
     show_default=True,
-    help="The fewest broods to fit a method to.",
+    help="The fewest broods that a method may be fitted to.",
 )
 @brood_options
 @table_options
@@ -59,6 +79,7 @@ def command(
     confidence: float,
     min_years: int,
     stock: str | None,
+    name: str | None,
     age_notation: str | None,
     as_json: bool,
     out: Path | None,
@@ -66,9 +87,13 @@ def command(
 ) -> None:
     """Forecast a salmon run from a brood table.
 
-    FILE is a CSV or .xlsx table. Wide: brood_year, a column for each age and, optionally, escapement. Long:
-    brood_year or run_year, age and returns, or ForecastR's layout. Ages are written 5(3), 5_3, 2.2 or 5.
-    Without ages: run_year and total.
+    FILE is a CSV file or an .xlsx workbook. A wide table has the column brood_year, a column for each age
+    and, optionally, escapement. A long table has brood_year or run_year, age and returns, as ForecastR's
+    files do. Ages are written like 5(3), 5_3, 2.2 or 5. A stock that is not aged needs only run_year and
+    total.
+
+    The forecast is a median. It is given with prediction limits, and with the accuracy that the same method
+    would have had in earlier years.
     """
     from repro.stock import forecast
 
@@ -82,5 +107,6 @@ def command(
         goal=goal,
         stock=stock,
         age_notation=age_notation,
+        name=name,
     )
     deliver(result, as_json, out)

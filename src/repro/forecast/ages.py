@@ -12,10 +12,15 @@ _TOTAL = re.compile(r"\d{1,2}", re.ASCII)
 
 @dataclass(frozen=True)
 class Age:
-    """An age class: fish of brood year b return in year b + `total`.
+    """An age class of salmon. Fish of brood year b return in year b + ``total``.
 
-    `freshwater` is the Gilbert-Rich subscript, the year of life in which the fish went to sea, or None
-    when only the total age is known. Gilbert-Rich 5(3) is European 2.2.
+    Parameters
+    ----------
+    total : int
+        The age at return, counted from the year of spawning.
+    freshwater : int, optional
+        The Gilbert-Rich subscript, which is the year of life in which the fish went to sea. It is None if
+        only the total age is known. Gilbert-Rich 5(3) is European 2.2.
 
     Examples
     --------
@@ -36,7 +41,18 @@ class Age:
 
     @classmethod
     def parse(cls, label: object) -> "Age":
-        """Read Gilbert-Rich (`5(3)`, `5_3`), European (`2.2`) or total-age (`5`) notation."""
+        """Read an age in any of the three usual notations.
+
+        Parameters
+        ----------
+        label : object
+            The age in Gilbert-Rich (``5(3)``, ``5_3``), European (``2.2``) or total-age (``5``) notation.
+
+        Returns
+        -------
+        Age
+            The age class.
+        """
         text = str(label).strip()
         if match := _GILBERT_RICH.fullmatch(text):
             return cls(int(match[1]), int(match[2] or match[3]))

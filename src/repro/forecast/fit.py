@@ -9,13 +9,22 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
 from repro.common.checks import as_floats
 from repro.common.errors import InputError
 
-from .prediction import Array, Number, Prediction, lognormal_prediction
+from .prediction import (
+    Array,
+    Interval,
+    Number,
+    Prediction,
+    check_confidence,
+    lognormal_prediction,
+    t_quantile,
+)
 
 
 class Curve(NamedTuple):
@@ -28,14 +37,27 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
-    """An estimator fitted to past broods. The `fit_*` functions make one.
+    """An estimator fitted to past broods. The ``fit_*`` functions return one.
 
-    - `model`: its equation, which names the `coefficients` in order.
-    - `covariance`: of the coefficients.
-    - `residual_variance`: the estimate of σ².
-    - `n`: the broods used.
-    - `r2`: the share of variation explained, on the scale that was fitted (about zero for the ratios).
-    - `converged`: False if an iterative fit stopped short.
+    If several series were fitted at once, every number below gains their leading axes.
+
+    Parameters
+    ----------
+    model : str
+        The equation that was fitted, which names the coefficients in order.
+    coefficients : ndarray, shape (k,)
+        The estimates of the coefficients.
+    covariance : ndarray, shape (k, k)
+        The covariance matrix of those estimates.
+    residual_variance : float
+        The estimate of the error variance σ².
+    n : int
+        The number of broods that were used.
+    r2 : float
+        The share of the variation that is explained, on the scale that was fitted. For the ratio estimators
+        it is measured about zero.
+    converged : bool
+        False if an iterative fit stopped short of a solution.
     """
 
     model: str
@@ -50,25 +72,75 @@ class Fit:
 
     @property
     def degrees_of_freedom(self) -> Number:
-        """Broods less coefficients."""
+        """The number of broods less the number of coefficients."""
         return self.n - self.coefficients.shape[-1]
 
     @property
     def standard_errors(self) -> Array:
-        """Of the coefficients."""
+        """The standard error of each coefficient."""
         return np.sqrt(np.diagonal(self.covariance, axis1=-2, axis2=-1))
 
     @property
     def p_values(self) -> Array:
-        """Two-sided t tests that each coefficient is zero."""
+        """The two-sided p-value of the t test that each coefficient is zero."""
         with np.errstate(divide="ignore", invalid="ignore"):
             t = np.where(self.coefficients == 0, 0.0, np.abs(self.coefficients) / self.standard_errors)
         return 2 * stdtr(np.asarray(self.degrees_of_freedom)[..., None], -t)
 
-    def predict(self, *predictors: ArrayLike) -> Prediction:
-        """Forecast a new brood from its spawners or its sibling count (and second regressor, if fitted).
+    def interval(self, confidence: float = 0.95) -> Interval:
+        """Give the confidence limits of the coefficients, from the t distribution.
 
-        The variance is that of a new observation: error variance + gradient′ · covariance · gradient.
+        Parameters
+        ----------
+        confidence : float, default 0.95
+            The level of the limits, between 0 and 1.
+
+        Returns
+        -------
+        Interval
+            The ``lower`` and ``upper`` limits, each of the shape of ``coefficients``.
+        """
+        check_confidence(confidence)
+        t = np.asarray(t_quantile(self.degrees_of_freedom, confidence))[..., None]
+        return Interval(
+            self.coefficients - t * self.standard_errors, self.coefficients + t * self.standard_errors
+        )
+
+    def to_frame(self, confidence: float = 0.95) -> pd.DataFrame:
+        """Give the coefficients of a fit to one series as a table.
+
+        Parameters
+        ----------
+        confidence : float, default 0.95
+            The level of the limits, between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``estimate``, ``standard_error``, ``lower`` and ``upper`` limits and ``p`` of each
+            coefficient.
+        """
+        if self.coefficients.ndim > 1:
+            raise InputError(
+                "This fit holds several series. Use its coefficients and interval, which are arrays."
+            )
+        names = ["R"] if len(self.coefficients) == 1 else list("abc")[: len(self.coefficients)]
+        columns = {"estimate": self.coefficients, "standard_error": self.standard_errors}
+        return pd.DataFrame(columns | self.interval(confidence)._asdict() | {"p": self.p_values}, names)
+
+    def predict(self, *predictors: ArrayLike) -> Prediction:
+        """Forecast the return of a new brood.
+
+        Parameters
+        ----------
+        *predictors : array_like
+            The brood's spawners or its sibling count, followed by the second regressor if one was fitted.
+
+        Returns
+        -------
+        Prediction
+            The forecast, of the shape of the predictors. Its variance is that of a new observation, so it
+            includes both the error variance and the uncertainty of the coefficients.
         """
         values = [as_floats("predictor", predictor) for predictor in predictors]
         if not values or not all(np.isfinite(value).all() for value in values):

@@ -34,19 +34,39 @@ def hindcast(
     min_years: int = 8,
     confidence: float = 0.8,
 ) -> pd.DataFrame:
-    """Forecast each age in each run year by each method, from only the fish counted before that year.
+    """Forecast past returns by the 1982 estimators, each from only the fish counted before it.
 
-    - `ages`: by default every age in the table.
-    - `methods`: names from `METHODS`; by default all but `ludwig_walters`, which is run at λ = 1.
-    - `years`: run years; by default from `min_years` after the first run to the next one.
-    - `min_years`: the fewest broods that a method may be fitted to.
-    - `confidence`: of the limits.
+    Parameters
+    ----------
+    table : BroodTable
+        The returns by brood year and age, with the escapement if it is known.
+    ages : sequence of str, optional
+        The ages to forecast. The default is every age in the table.
+    methods : sequence of str, optional
+        Names from ``METHODS``. The default is all but ``ludwig_walters``, which is run with λ = 1 if named.
+    years : iterable of int, optional
+        The run years. By default they go from ``min_years`` after the first run to the next run.
+    min_years : int, default 8
+        The fewest broods that a method may be fitted to.
+    confidence : float, default 0.8
+        The level of the prediction limits, between 0 and 1.
 
-    The result has a row for each `run_year`, `age` and `method`, with `estimate`, `variance`,
-    `degrees_of_freedom`, `lower`, `upper`, `n` (broods fitted), `observed` and `note`. Where a method has no
-    forecast, the estimate is NaN and the note says why: too few broods, a missing count, or a zero under a
-    ratio. An age that has never returned is forecast as zero. A forecast from a count outside the range of
-    the fitted broods says so in its note. It is the estimator's own; `forecast_run` bounds it.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``run_year``, ``age`` and ``method``, with the columns ``estimate``, ``variance``,
+        ``degrees_of_freedom``, ``lower``, ``upper``, ``n`` (the broods fitted), ``observed`` and ``note``.
+
+    Notes
+    -----
+    Where a method has no forecast, the estimate is NaN and the note says why: too few broods, a missing
+    count, or a zero under a ratio. An age that has never returned is forecast as zero. A forecast from a
+    count outside the range of the fitted broods is flagged in its note, but it is not bounded as in
+    ``forecast_run``.
+
+    References
+    ----------
+    Brannian, Mathisen and McCaughran (1982), the report on Egegik sockeye that the book replicates.
 
     Examples
     --------
@@ -123,20 +143,38 @@ def _fields(result: Attempt, confidence: float) -> dict[str, object]:
 
 
 def rank_methods(hindcasts: pd.DataFrame) -> pd.DataFrame:
-    """Score every method of a `hindcast`, and rank the methods within each age, best first.
+    """Score the methods of a hindcast, and rank them within each age.
 
-    The columns are `age`, `rank`, `method` and
+    Parameters
+    ----------
+    hindcasts : pandas.DataFrame
+        What ``hindcast`` returns.
 
-    - `years`: forecasts that could be compared with an observed return;
-    - `rvf` and `rmse`: Σ error² / (years − 1), and the root of Σ error² / years;
-    - `mape` and `mean_percent_error`: of 100·(forecast − observed)/observed, over the years whose return was
-      above zero (NaN if none was);
-    - `coverage`: the share of intervals that held the return;
-    - `rmse_to_naive`: the RMSE over that of the naive forecast in the same years. Below 1 beats it. It is NaN
-      if the naive forecast was not run or never erred.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``age`` and ``method``, best first, with its ``rank`` and these scores.
 
-    Methods cover different years, so they are ranked on `rmse_to_naive`, then on `rmse`. A method with no
-    year to score is not listed.
+        - ``years``: the number of forecasts that could be compared with an observed return.
+        - ``rvf``: the sum of squared errors, divided by one less than the years.
+        - ``rmse``: the root mean squared error.
+        - ``mape``, ``mean_percent_error``: the mean absolute and the mean signed percent error.
+        - ``coverage``: the share of the intervals that held the return.
+        - ``rmse_to_naive``: the RMSE divided by that of the naive forecast in the same years.
+
+    Notes
+    -----
+    Errors are the forecast less the observed return, and percent errors leave out returns of zero. Methods
+    cover different years, so they are ranked by ``rmse_to_naive`` and then by ``rmse``. That ratio is NaN if
+    the naive forecast was not run or never erred. A method with no year to score is not listed.
+
+    Examples
+    --------
+    >>> counts = {"4": [10, 20, 30, 40, 25, 15], "5": [32, 48, 71, 89, 55, 42]}
+    >>> table = BroodTable(pd.DataFrame(counts, index=range(2000, 2006)))
+    >>> forecasts = hindcast(table, ages=["5"], methods=["naive", "regression"], min_years=4)
+    >>> rank_methods(forecasts)["method"].tolist()
+    ['regression', 'naive']
     """
     scored = hindcasts.dropna(subset=["estimate", "observed"]).sort_values("run_year", kind="stable")
     scored = scored.assign(error=scored["estimate"] - scored["observed"])

@@ -16,7 +16,13 @@ Number = Any
 
 
 class Interval(NamedTuple):
-    """The `lower` and `upper` limits of a prediction interval."""
+    """The two ends of a confidence or prediction interval.
+
+    Parameters
+    ----------
+    lower, upper : float or ndarray
+        The limits, in the units and of the shape of the estimate.
+    """
 
     lower: Number
     upper: Number
@@ -37,12 +43,19 @@ def t_quantile(degrees_of_freedom: Number, confidence: float) -> Number:
 
 @dataclass(frozen=True)
 class Prediction:
-    """A forecast of a number of fish.
+    """A forecast of a number of fish, with its uncertainty.
 
-    - `estimate`: the point forecast. From a model fitted to logarithms it is the median.
-    - `variance`: of the coming return about the forecast, in fish squared: process and estimation error.
-    - `degrees_of_freedom`: of the t distribution behind the interval.
-    - `log_variance`: the variance of the logarithm, if the model was fitted to logarithms; otherwise None.
+    Parameters
+    ----------
+    estimate : float or ndarray
+        The point forecast. From a model fitted to logarithms it is the median.
+    variance : float or ndarray
+        The variance of the coming return about the forecast, in fish squared. It includes both process error
+        and estimation error.
+    degrees_of_freedom : float or ndarray
+        The degrees of freedom of the t distribution behind the interval.
+    log_variance : float or ndarray, optional
+        The variance of the logarithm, if the model was fitted to logarithms.
 
     Examples
     --------
@@ -58,11 +71,25 @@ class Prediction:
 
     @property
     def standard_deviation(self) -> Number:
-        """The square root of `variance`."""
+        """The square root of ``variance``."""
         return np.sqrt(self.variance)
 
     def interval(self, confidence: float = 0.95) -> Interval:
-        """The central interval: estimate ± t·sd, stopped at zero, or estimate · exp(± t·sd of the log)."""
+        """Give the central prediction interval.
+
+        It is estimate ± t·sd, stopped at zero. For a model fitted to logarithms it is estimate · exp(± t·sd
+        of the logarithm).
+
+        Parameters
+        ----------
+        confidence : float, default 0.95
+            The chance that the return falls between the limits.
+
+        Returns
+        -------
+        Interval
+            The ``lower`` and ``upper`` limits, in fish.
+        """
         check_confidence(confidence)
         t = t_quantile(self.degrees_of_freedom, confidence)
         if self.log_variance is not None:
@@ -74,12 +101,30 @@ class Prediction:
 
 
 def lognormal_variance(log_mean: ArrayLike, log_variance: ArrayLike, *, n: ArrayLike | None = None) -> Number:
-    """The variance of a quantity whose logarithm is normal with mean m and variance s².
+    """Compute the variance of a quantity whose logarithm is normal.
+
+    Parameters
+    ----------
+    log_mean : array_like
+        The mean m of the logarithm.
+    log_variance : array_like
+        The variance s² of the logarithm.
+    n : array_like, optional
+        The size of the sample from which m and s² were estimated, if they were.
+
+    Returns
+    -------
+    float or ndarray
+        The variance, in the squared units of the quantity.
+
+    Notes
+    -----
+    The variance is::
 
         exp(2m) · [exp(2s²) − exp(s²)]
 
-    If m and s² are the mean and variance of a sample of `n` logarithms, that formula is biased upward, and
-    giving `n` returns the unbiased estimator of Finney (1941) instead:
+    If m and s² come from a sample, that formula is biased upward. Giving ``n`` returns the unbiased estimator
+    of Finney (1941) instead::
 
         exp(2m) · [g(2s²) − g(s²(n − 2)/(n − 1))],    g(t) = ₀F₁(; (n − 1)/2; t(n − 1)²/2n)
 

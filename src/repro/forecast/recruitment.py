@@ -1,149 +1,160 @@
-"""One stock's Ricker curve: its reference points, their intervals, and what the residuals show."""
-
-from dataclasses import dataclass
-from typing import NamedTuple
+"""Fitting one stock's Ricker curve, and testing its residuals."""
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri, lambertw, ndtr
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, stdtr
 
-from repro.common.errors import InputError
+from repro.common.checks import as_floats
+from repro.common.errors import InputError, unknown_name
 
-from .fit import Curve, Fit, fit_linear, linear_value
-from .prediction import Array, Number, check_confidence, t_quantile
+from .autoregression import Mixture, Series
+from .fit import Fit, paired
+from .prediction import Array
+from .recruitment_fit import Autocorrelation, Parameters, RecruitmentFit, Trend
 from .spawners import fit_ricker
+from .table import MOST_BROOD_YEARS
 
-FEWEST_BROODS = 5
+ERRORS = ("independent", "ar1")
+FEWEST_BROODS = {"independent": 5, "ar1": 8}
 DRAWS = 20_000
 
 
-def reference_points(log_alpha: Number, beta: Number) -> dict[str, Number]:
-    """Smsy, Umsy and Sgen of R = αS·exp(−βS), with W the principal branch of Lambert's function.
+def fit_recruitment(
+    spawners: ArrayLike,
+    recruits: ArrayLike,
+    *,
+    years: ArrayLike | None = None,
+    errors: str = "independent",
+    bias_correct: bool = False,
+    seed: int | np.random.Generator = 0,
+) -> RecruitmentFit:
+    """Fit a Ricker curve to one stock, and estimate its reference points.
 
-        Umsy = 1 − W(e/α),    Smsy = Umsy/β,    Sgen = −W(−β·Smsy/α)/β
+    The model is ln(R/S) = ln α − βS + e, where the error e is normal.
 
-    Sgen is the escapement whose recruits equal Smsy. A stock with α ≤ 1 has no surplus, and all three are 0.
-    With β ≤ 0 yield has no maximum, and Smsy and Sgen are infinite.
+    Parameters
+    ----------
+    spawners : array_like, shape (n,)
+        The escapement S of each brood. A brood with a NaN is left out, and a zero is an error.
+    recruits : array_like, shape (n,)
+        The fish R that each brood produced, counted before fishing and in the units of the spawners.
+    years : array_like of int, shape (n,), optional
+        The brood years. By default the broods are taken to be consecutive.
+    errors : {"independent", "ar1"}, default "independent"
+        Independent errors are fitted by least squares. With ``"ar1"``, e(t) = ρ·e(t − 1) + w(t), the fit is
+        by exact maximum likelihood, and σ is the standard deviation of w.
+    bias_correct : bool, default False
+        Whether to add half the variance of e to ln α, which gives the mean curve instead of the median curve.
+    seed : int or numpy.random.Generator, default 0
+        The source of the draws behind the limits. The estimates do not depend on it.
+
+    Returns
+    -------
+    RecruitmentFit
+        The estimates, with methods for their limits and for the yield profile.
+
+    Notes
+    -----
+    The AR(1) limits allow for the uncertainty of ρ. They are quantiles of the posterior distribution under
+    flat priors on ln α, β, ln σ and ρ, so they are wider than the usual asymptotic limits.
 
     Examples
     --------
-    >>> {name: round(float(value), 2) for name, value in reference_points(1.5, 0.001).items()}
-    {'smsy': 595.33, 'umsy': 0.6, 'sgen': 155.13}
+    >>> from repro.forecast import fit_recruitment
+    >>> fit = fit_recruitment([200, 400, 600, 800, 1000, 1200], [900, 1200, 1900, 1700, 2100, 1800])
+    >>> print(fit.estimates["smsy"].round(), fit.estimates["umsy"].round(2))
+    637.0 0.63
+    >>> lower, upper = fit.interval("beta", confidence=0.9)
+    >>> print(f"{lower:.5f} {upper:.5f}")
+    0.00069 0.00130
     """
-    surplus = np.maximum(log_alpha, 1e-9)
-    umsy = np.where(np.greater(log_alpha, 0), 1 - lambertw(np.exp(1 - surplus)).real, 0.0)
-    scale = np.where(umsy > 0, np.where(np.greater(beta, 0), 1 / np.maximum(beta, 1e-300), np.inf), 0.0)
-    rebuilding = np.maximum(-lambertw(-umsy * np.exp(-surplus)).real, 1e-300)  # never 0 times infinity
-    return {"smsy": umsy * scale, "umsy": umsy[()], "sgen": rebuilding * scale}
-
-
-def estimates_of(intercept: Number, beta: Number, variance: Number, bias_correct: bool) -> dict[str, Number]:
-    """The intercept is ln α of the median curve. That of the mean curve is greater by σ²/2."""
-    log_alpha = intercept + bias_correct * variance / 2
-    return {"log_alpha": log_alpha, "beta": beta, "sigma": np.sqrt(variance)} | reference_points(
-        log_alpha, beta
-    )
-
-
-class Pattern(NamedTuple):
-    """A statistic of the residuals, and the chance of one as extreme if they were independent."""
-
-    value: float
-    p: float
-
-
-@dataclass(frozen=True, eq=False)
-class Recruitment:
-    """ln(R/S) = ln α − βS + e, fitted by least squares to `pairs` of spawners and recruits by brood year.
-
-    - `estimates`: `estimate`, `lower` and `upper` of `log_alpha`, `beta`, `sigma`, `smsy`, `umsy` and `sgen`.
-    - `residuals`: e by brood year.
-    - `trend`: the change in ln(R/S) a year, fitted together with β, and its two-sided t test.
-    - `autocorrelation`: of residuals a year apart, tested one-sidedly as normal with mean −1/n, variance 1/n.
-    """
-
-    pairs: pd.DataFrame
-    fit: Fit
-    bias_correct: bool
-    confidence: float
-    estimates: pd.DataFrame
-    residuals: pd.Series
-    trend: Pattern
-    autocorrelation: Pattern
-
-    def curve(self, spawners: Array) -> tuple[Array, Array, Array]:
-        """The median recruits of these spawners, and the confidence limits of that curve."""
-        rate, design = linear_value(self.fit.coefficients, 1.0, spawners)
-        error = np.sqrt(np.einsum("ti,ij,tj->t", design, self.fit.covariance, design))
-        margin = t_quantile(self.fit.degrees_of_freedom, self.confidence) * error
-        return spawners * np.exp(rate), spawners * np.exp(rate - margin), spawners * np.exp(rate + margin)
-
-
-def fit_recruitment(
-    pairs: pd.DataFrame, *, bias_correct: bool, confidence: float, rng: np.random.Generator
-) -> Recruitment:
-    """Fit `spawners` and `recruits` by consecutive brood year. A brood with a NaN is left out."""
-    check_confidence(confidence)
-    spawners, recruits = pairs["spawners"].to_numpy(), pairs["recruits"].to_numpy()
-    if (n := len(pairs.dropna())) < FEWEST_BROODS:
+    if errors not in ERRORS:
+        raise unknown_name("error model", str(errors), ERRORS)
+    broods = _broods(spawners, recruits, years)
+    if len(broods) < FEWEST_BROODS[errors]:
         raise InputError(
-            f"Too few broods: {n} have spawners and recruits, and a curve needs {FEWEST_BROODS}."
+            f"Too few broods: {len(broods)} have spawners and recruits, and a curve with {errors} errors "
+            f"needs {FEWEST_BROODS[errors]}."
         )
-    fit = fit_ricker(spawners, recruits)
-    productivity = np.log(recruits / spawners)
-    residuals = productivity - linear_value(fit.coefficients, 1.0, spawners)[0]
-    return Recruitment(
-        pairs,
-        fit,
-        bias_correct,
-        confidence,
-        _estimates(fit, bias_correct, confidence, rng),
-        pd.Series(residuals, pairs.index),
-        _trend(productivity, spawners),
-        _autocorrelation(residuals),
+    parents, offspring = broods.to_numpy().T
+    fit, series = fit_ricker(parents, offspring), series_of(parents, offspring, broods.index.to_numpy())
+    rng = np.random.default_rng(seed)
+    point, draws = _independent(fit, rng) if errors == "independent" else _autoregressive(series, rng)
+    return RecruitmentFit(
+        broods.assign(residual=series.response - point.intercept + point.beta * parents),
+        errors,
+        bool(bias_correct),
+        _trend(series, broods.index.to_numpy(), errors),
+        _autocorrelation(series.response - series.design @ fit.coefficients, series.times),
+        _least_squares=fit,
+        _point=point,
+        _draws=draws,
     )
 
 
-def _estimates(fit: Fit, bias_correct: bool, confidence: float, rng: np.random.Generator) -> pd.DataFrame:
-    """Exact t and χ² limits for the regression's terms; for the rest, quantiles of matching draws."""
+def series_of(spawners: Array, recruits: Array, years: Array) -> Series:
+    """The regression of ln(R/S) on S. For one line of pink salmon, two years are one step."""
+    elapsed = years - years[0]
+    design = np.stack([np.ones_like(spawners), spawners], axis=-1)
+    return Series(np.log(recruits / spawners), design, elapsed // np.gcd.reduce(elapsed))
+
+
+def _broods(spawners: ArrayLike, recruits: ArrayLike, years: ArrayLike | None) -> pd.DataFrame:
+    (parents, offspring), used = paired(spawners=spawners, recruits=recruits)
+    if used.ndim > 1:
+        raise InputError(f"The spawners and recruits must each be one series; got shape {used.shape}.")
+    dates = np.arange(len(used)) if years is None else as_floats("years", years)
+    if dates.shape != used.shape or (dates % 1 != 0).any() or len(set(dates)) < len(dates):
+        raise InputError(f"The years must be {len(used)} different whole numbers, one for each brood.")
+    if len(dates) and years is not None and np.ptp(dates) >= MOST_BROOD_YEARS:
+        raise InputError(f"The years span more than {MOST_BROOD_YEARS}. Look for a mistyped year.")
+    index = pd.Index(dates.astype(int), name="brood_year")
+    return pd.DataFrame({"spawners": parents, "recruits": offspring}, index)[used].sort_index()
+
+
+def _independent(fit: Fit, rng: np.random.Generator) -> tuple[Parameters, Parameters]:
+    """The least-squares estimates, and draws from their joint t and χ² distribution."""
     (intercept, slope), variance, degrees = fit.coefficients, fit.residual_variance, fit.degrees_of_freedom
     inflation = degrees / rng.chisquare(degrees, DRAWS)
     # Scaled by the standard errors, since the two coefficients can differ in size by 10⁷.
     errors = np.maximum(fit.standard_errors, 1e-150)
     shape = rng.multivariate_normal([0, 0], fit.covariance / np.outer(errors, errors), DRAWS)
     drawn = fit.coefficients + shape * errors * np.sqrt(inflation)[:, None]
-    tails = np.array([1 - confidence, 1 + confidence]) / 2
-    limits = {
-        name: np.quantile(values, tails, method="inverted_cdf")
-        for name, values in estimates_of(
-            drawn[:, 0], -drawn[:, 1], variance * inflation, bias_correct
-        ).items()
-    }
-    margins = np.outer(fit.standard_errors, [-1, 1]) * t_quantile(degrees, confidence)
-    limits |= {"beta": margins[1] - slope, "sigma": np.sqrt(degrees * variance / chdtri(degrees, tails))}
-    if not bias_correct:
-        limits["log_alpha"] = intercept + margins[0]
-    point = estimates_of(intercept, -slope, variance, bias_correct)
-    rows = [(float(value), *limits[name]) for name, value in point.items()]
-    return pd.DataFrame(rows, list(point), ["estimate", "lower", "upper"])
+    return Parameters(intercept, -slope, variance), Parameters(
+        drawn[:, 0], -drawn[:, 1], variance * inflation
+    )
 
 
-def _trend(productivity: Array, spawners: Array) -> Pattern:
-    def plane(coefficients: Array, *predictors: Array) -> Curve:
-        return Curve(*linear_value(coefficients, 1.0, *predictors))
+def _autoregressive(series: Series, rng: np.random.Generator) -> tuple[Parameters, Parameters]:
+    mixture = Mixture(series)
+    rho = mixture.most_likely_correlation()
+    best, (drawn, variances, rhos) = series.given(rho), mixture.draw(DRAWS, rng)
+    point = Parameters(best.coefficients[0], -best.coefficients[1], best.squares / len(series.times), rho)
+    return point, Parameters(drawn[:, 0], -drawn[:, 1], variances, rhos)
 
-    used = ~np.isnan(productivity)
-    predictors = [np.nan_to_num(spawners), np.arange(len(used), dtype=float)]
+
+def _trend(series: Series, years: Array, errors: str) -> Trend:
+    """Runs of good and bad years look like a trend, so the test allows for them under either model."""
+    timed = Series(series.response, np.column_stack([series.design, years - years.mean()]), series.times)
     try:
-        fit = fit_linear("ln(R/S) = a + bS + ct", plane, 3, predictors, np.nan_to_num(productivity), used)
+        mixture = Mixture(timed)
     except InputError:  # spawners that rise in a straight line cannot be told from time
-        return Pattern(np.nan, np.nan)
-    return Pattern(float(fit.coefficients[2]), float(fit.p_values[2]))
+        return Trend(np.nan, np.nan, np.nan)
+    plain, degrees = timed.given(0.0), timed.degrees_of_freedom
+    fitted = plain if errors == "independent" else timed.given(mixture.most_likely_correlation())
+    if plain.squares < 1e-20 and abs(plain.coefficients[2]) < 1e-10:  # an exact curve leaves only round-off
+        return Trend(0.0, 1.0, 1.0)
+    below = mixture.chance_below(0.0)[2]
+    t = plain.coefficients[2] / np.sqrt(plain.unscaled[2, 2] * plain.squares / degrees)
+    p = np.clip(2 * min(below, 1 - below), 0, 1)
+    return Trend(float(fitted.coefficients[2]), float(p), float(2 * stdtr(degrees, -abs(t))))
 
 
-def _autocorrelation(residuals: Array) -> Pattern:
-    products, squares = residuals[1:] * residuals[:-1], np.nansum(residuals**2)
-    if np.isnan(products).all() or squares < 1e-20:
-        return Pattern(np.nan, np.nan)
-    n, correlation = np.isfinite(residuals).sum(), np.nansum(products) / squares
-    return Pattern(float(correlation), float(ndtr(-(correlation + 1 / n) * np.sqrt(n))))
+def _autocorrelation(residuals: Array, times: Array) -> Autocorrelation:
+    """Tested as normal, with mean −1/n and variance 1/n."""
+    successive, squares, n = np.diff(times) == 1, (residuals**2).sum(), len(residuals)
+    if not successive.any() or squares < 1e-20:
+        return Autocorrelation(np.nan, np.nan)
+    correlation = (residuals[1:] * residuals[:-1])[successive].sum() / squares
+    return Autocorrelation(float(correlation), float(ndtr(-(correlation + 1 / n) * np.sqrt(n))))

@@ -17,12 +17,12 @@ from .table import BroodTable
 from .weighting import rvf_weights
 
 DRIFT_METHODS = {
-    "level": "A drifting mean of this age's returns",
+    "level": "A mean of this age's past returns, which may drift over time",
     "siblings": "Regression on the sibling age that returned a year earlier, with a drifting intercept",
     "spawners": "Regression on the parents' escapement, with a drifting intercept",
-    "siblings_and_spawners": "Regression on both, with a drifting intercept",
+    "siblings_and_spawners": "Regression on both the siblings and the escapement, with a drifting intercept",
     "siblings_fixed": "Regression on the sibling age, with a fixed intercept",
-    "naive": "The same age's return in the run before",
+    "naive": "The same age's return in the previous run",
 }
 REGRESSIONS = {
     "level": ((), VARIANCE_RATIOS),

@@ -14,14 +14,36 @@ from .prediction import Array
 def fit_sibling_regression(
     siblings: ArrayLike, returns: ArrayLike, *, second: ArrayLike | None = None
 ) -> Fit:
-    """Regress an age class Y on the class X of the same brood that returned a year earlier.
+    """Regress an age class on the fish of the same brood that returned a year earlier.
+
+    Parameters
+    ----------
+    siblings : array_like, shape (..., n)
+        The count X of each of n broods at the younger age. A brood with a NaN is left out, and leading axes
+        hold independent series.
+    returns : array_like, shape (..., n)
+        The count Y of the same broods at the older age.
+    second : array_like, shape (..., n), optional
+        A second regressor Z, which adds a term cZ. The fit's ``predict`` then takes X and Z.
+
+    Returns
+    -------
+    Fit
+        The fitted line, with the coefficients a and b.
+
+    Notes
+    -----
+    The model, and the variance of a forecast from it, are::
 
         Y = a + bX + e,    Var(e) = σ²
         Var(forecast) = s² [1 + 1/n + (X − mean X)² / Σ(X − mean X)²]
 
-    `siblings` is X and `returns` is Y, one entry for each brood. `second` adds a term cZ, and `predict`
-    then takes X and Z. A brood with a NaN is left out; a zero count is data and stays in. Leading axes hold
-    independent series. A line can forecast fewer than no fish, which `hindcast` raises to zero.
+    A count of zero is data and stays in. A line can forecast fewer than no fish, which ``hindcast`` raises to
+    zero.
+
+    References
+    ----------
+    Brannian, Mathisen and McCaughran (1982), the report on Egegik sockeye that the book replicates.
 
     Examples
     --------
@@ -38,13 +60,34 @@ def fit_sibling_regression(
 
 
 def fit_mean_ratio(siblings: ArrayLike, returns: ArrayLike) -> Fit:
-    """A line through the origin whose scatter grows in proportion to X.
+    """Fit the mean of the ratios of an age class to its siblings.
+
+    Parameters
+    ----------
+    siblings : array_like, shape (..., n)
+        The count X of each of n broods at the younger age. A brood with a NaN is left out, and leading axes
+        hold independent series.
+    returns : array_like, shape (..., n)
+        The count Y of the same broods at the older age.
+
+    Returns
+    -------
+    Fit
+        The fit, whose one coefficient is the ratio R.
+
+    Notes
+    -----
+    This is a line through the origin whose scatter grows in proportion to X::
 
         Y = RX + e,    Var(e) = X²σ²,    R = mean(Y/X)
         Var(forecast) = s² X² (1 + 1/n)
 
-    `siblings` is X and `returns` is Y. With the brood's return to date as X this is the return-to-date
-    estimator. A brood with a NaN, or with X = 0, has no ratio and is left out; `predict(0)` is an error.
+    A brood with X = 0 has no ratio and is left out, and ``predict(0)`` is an error. With the brood's return
+    to date as X, this is the return-to-date estimator.
+
+    References
+    ----------
+    Brannian, Mathisen and McCaughran (1982), the report on Egegik sockeye that the book replicates.
 
     Examples
     --------
@@ -55,12 +98,34 @@ def fit_mean_ratio(siblings: ArrayLike, returns: ArrayLike) -> Fit:
 
 
 def fit_ratio_of_means(siblings: ArrayLike, returns: ArrayLike) -> Fit:
-    """A line through the origin whose variance grows in proportion to X (Cochran 1977).
+    """Fit the ratio of the mean of an age class to the mean of its siblings.
+
+    Parameters
+    ----------
+    siblings : array_like, shape (..., n)
+        The count X of each of n broods at the younger age. A brood with a NaN is left out, and leading axes
+        hold independent series.
+    returns : array_like, shape (..., n)
+        The count Y of the same broods at the older age.
+
+    Returns
+    -------
+    Fit
+        The fit, whose one coefficient is the ratio R.
+
+    Notes
+    -----
+    This is a line through the origin whose variance grows in proportion to X (Cochran 1977)::
 
         Y = RX + e,    Var(e) = Xσ²,    R = ΣY / ΣX
         Var(forecast) = s² (X + X²/ΣX)
 
-    The arguments, and the treatment of zeros and gaps, are those of `fit_mean_ratio`.
+    A brood with X = 0 has no ratio and is left out, and ``predict(0)`` is an error. With the brood's return
+    to date as X, this is the return-to-date estimator.
+
+    References
+    ----------
+    Brannian, Mathisen and McCaughran (1982), the report on Egegik sockeye that the book replicates.
 
     Examples
     --------

@@ -22,13 +22,30 @@ from .prediction import Array, Prediction, lognormal_prediction
 
 
 def fit_spawner_recruit(spawners: ArrayLike, recruits: ArrayLike) -> Fit:
-    """The three-parameter Ricker curve R = A·E^B·exp(−CE), by least squares on logarithms.
+    """Fit the three-parameter Ricker curve R = A·E^B·exp(−CE).
+
+    Parameters
+    ----------
+    spawners : array_like, shape (..., n)
+        The escapement E of each of n broods. A brood with a NaN is left out, and a zero is an error. Leading
+        axes hold independent series.
+    recruits : array_like, shape (..., n)
+        The return R of the same broods: either their total, to be split by ``apportion``, or that of one age.
+
+    Returns
+    -------
+    Fit
+        The fit, with the coefficients a, b and c. Its forecasts are medians, with n − 3 degrees of freedom.
+
+    Notes
+    -----
+    The curve is fitted by least squares on logarithms::
 
         ln R = a + b ln E + cE + e,    Var(e) = σ²
 
-    `spawners` is the escapement E. `recruits` is R: the brood's total return, to be split by `apportion`,
-    or the return of one age. A brood with a NaN is left out, and a zero is an error. Leading axes hold
-    independent series. Forecasts are medians, with intervals on n − 3 degrees of freedom.
+    References
+    ----------
+    Brannian, Mathisen and McCaughran (1982), the report on Egegik sockeye that the book replicates.
 
     Examples
     --------
@@ -42,13 +59,26 @@ def fit_spawner_recruit(spawners: ArrayLike, recruits: ArrayLike) -> Fit:
 
 
 def apportion(total: Prediction, shares: ArrayLike) -> Prediction:
-    """Split a forecast of a brood's total return by one age's mean share of past broods.
+    """Forecast one age as its mean share of a forecast of the whole brood.
+
+    Parameters
+    ----------
+    total : Prediction
+        The forecast of the brood's total return, from a model fitted to logarithms.
+    shares : array_like, shape (..., n)
+        The age's share P of each of n past broods, from 0 to 1. A NaN is left out.
+
+    Returns
+    -------
+    Prediction
+        The forecast of that age.
+
+    Notes
+    -----
+    The share is taken to be independent of the total. With cv the coefficient of variation of the shares::
 
         estimate = total · mean(P)
         variance of the log = that of the total + ln(1 + cv²(1 + 1/n))
-
-    `total` comes from a model fitted to logarithms. `shares` holds P for n past broods (NaN is left out),
-    and cv is their coefficient of variation. The share is taken to be independent of the total.
 
     Examples
     --------
@@ -72,13 +102,31 @@ def apportion(total: Prediction, shares: ArrayLike) -> Prediction:
 
 
 def fit_ricker(spawners: ArrayLike, recruits: ArrayLike, *, errors: str = "lognormal") -> Fit:
-    """The two-parameter Ricker curve, with spawners taken as counted without error.
+    """Fit the two-parameter Ricker curve, taking the spawners as counted without error.
 
-        errors="lognormal":  R = E·exp(a + bE + e), by regression of ln(R/E) on E
-        errors="normal":     R = E·exp(a + bE) + e, by nonlinear least squares started from that regression
+    For one stock's reference points and their limits, use ``fit_recruitment``.
 
-    These are Models I and II of Brannian, Mathisen and McCaughran (1982). The arguments are those of
-    `fit_spawner_recruit`; b is negative when there is compensation.
+    Parameters
+    ----------
+    spawners : array_like, shape (..., n)
+        The escapement E of each of n broods. A brood with a NaN is left out, and a zero is an error. Leading
+        axes hold independent series.
+    recruits : array_like, shape (..., n)
+        The return R of the same broods.
+    errors : {"lognormal", "normal"}, default "lognormal"
+        Whether the errors multiply the recruits or are added to them.
+
+    Returns
+    -------
+    Fit
+        The fit, with the coefficients a and b. Under density dependence b is negative.
+
+    Notes
+    -----
+    The two models are Models I and II of Brannian, Mathisen and McCaughran (1982)::
+
+        lognormal:  R = E·exp(a + bE + e), by regression of ln(R/E) on E
+        normal:     R = E·exp(a + bE) + e, by nonlinear least squares
 
     Examples
     --------
@@ -105,20 +153,37 @@ def fit_ricker(spawners: ArrayLike, recruits: ArrayLike, *, errors: str = "logno
 
 
 def fit_ludwig_walters(spawners: ArrayLike, recruits: ArrayLike, *, variance_ratio: float = 1.0) -> Fit:
-    """The Ricker curve with errors in the counts, after Ludwig and Walters (1981).
+    """Fit the Ricker curve with errors in the counts, after Ludwig and Walters (1981).
 
+    Parameters
+    ----------
+    spawners : array_like, shape (..., n)
+        The escapement E of each of n successive generations. A NaN is left out, and a zero is an error.
+        Leading axes hold independent series.
+    recruits : array_like, shape (..., n)
+        The return R of the same generations.
+    variance_ratio : float, default 1
+        The ratio λ of the variance of the counting error to that of the process error. As λ nears 0, the fit
+        becomes that of ``fit_ricker``.
+
+    Returns
+    -------
+    Fit
+        The fit, with the coefficients a and b. Its ``residual_variance`` estimates that of the process error.
+
+    Notes
+    -----
     Each generation is counted with one lognormal error v, which enters its count as recruits and then its
-    count as spawners. So the entries of `spawners` and `recruits` are successive generations, and
+    count as spawners. The process error is::
 
         u(i) = ln(R(i)/E(i)) − v(i+1) + v(i) − a − b·E(i)·exp(−v(i))
 
-    is the process error. The fit minimises Σu² + Σv²/λ over a, b and every v, for a given
-    `variance_ratio` λ = Var(v)/Var(u); as λ nears 0 it becomes `fit_ricker`. `residual_variance` is that
-    minimum over n − 2, an estimate of Var(u). A forecast is of the counted return from a counted
-    escapement, so its log variance has the linearised error term Var(u)·[1 + λ + λ(1 + bE)²].
+    The fit minimises Σu² + Σv²/λ over a, b and every v, and divides that minimum by n − 2 to estimate Var(u).
+    A forecast is of the counted return from a counted escapement, so its log variance has the linearised
+    error term Var(u)·[1 + λ + λ(1 + bE)²].
 
-    On a short, noisy series the minimum can run off to a very steep curve. Check `converged`, and
-    compare with `fit_ricker`.
+    On a short, noisy series the minimum can run off to a very steep curve. Check ``converged``, and compare
+    the result with that of ``fit_ricker``.
 
     Examples
     --------

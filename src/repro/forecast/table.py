@@ -55,17 +55,24 @@ def sum_of_ages(counts: Array) -> Array:
 
 
 class BroodTable:
-    """Returns by brood year and age, with the escapement that produced them.
+    """Salmon returns by brood year and age, with the escapement that produced them.
 
-    - `returns`: one row for each brood year and one column for each age, labelled in any notation that
-      `Age.parse` reads. NaN is a count that is missing or still to come; 0 is a true zero. Rows are sorted,
-      and a skipped year becomes a row of NaN.
-    - `escapement`: spawners by brood year, or None. Without it only the sibling methods apply.
-    - `totals`: the total return by brood year, if it includes ages that have no column. By default it is
-      the sum of the columns. A given total counts as known once the oldest column has returned.
+    Parameters
+    ----------
+    returns : pandas.DataFrame
+        A row for each brood year and a column for each age, labelled in any notation that ``Age.parse``
+        reads. NaN is a count that is missing or still to come, and 0 is a true zero. The rows are sorted, and
+        a skipped year becomes a row of NaN.
+    escapement : pandas.Series, optional
+        The spawners of each brood year. Without it, no method can forecast from spawners.
+    totals : pandas.Series, optional
+        The total return of each brood year, if it includes ages that have no column. It counts as known once
+        the oldest age has returned. The default is the sum of the columns.
 
+    Notes
+    -----
     Run reconstructions leave values such as 1e-6 where they mean no fish, and these would swamp a ratio or a
-    logarithm. A return below a billionth of the largest so far is taken as zero, with a warning.
+    logarithm. A return below a billionth of the largest so far is therefore taken as zero, with a warning.
 
     Examples
     --------
@@ -111,7 +118,18 @@ class BroodTable:
 
     @classmethod
     def from_runs(cls, runs: pd.Series) -> "BroodTable":
-        """A table of whole runs by run year, for a stock that is not aged. Its one column is `all`."""
+        """Make the table of a stock that is not aged.
+
+        Parameters
+        ----------
+        runs : pandas.Series
+            The whole run of each year, indexed by the year of return.
+
+        Returns
+        -------
+        BroodTable
+            A table whose one age is called ``all``.
+        """
         counts = _checked(pd.Series(runs).to_frame("1"), "runs")
         table = cls(counts.set_axis(counts.index - 1))
         table._returns.columns = pd.Index([ALL_AGES], name="age")
@@ -120,17 +138,17 @@ class BroodTable:
 
     @property
     def returns(self) -> pd.DataFrame:
-        """Returns by brood year and age."""
+        """The returns, with a row for each brood year and a column for each age."""
         return self._returns.copy()
 
     @property
     def escapement(self) -> pd.Series | None:
-        """Spawners by brood year, or None."""
+        """The spawners of each brood year, or None if the table has none."""
         return None if self._escapement is None else self._escapement.copy()
 
     @property
     def totals(self) -> pd.Series:
-        """Total return by brood year; NaN until the brood is complete."""
+        """The total return of each brood year, which is NaN until the brood is complete."""
         if self._totals is not None:
             return self._totals.copy()
         return pd.Series(sum_of_ages(self._returns.to_numpy()), self._returns.index, name="totals")
@@ -163,7 +181,18 @@ class BroodTable:
         return int(counted.max() if len(counted) else runs.index.max()) + 1
 
     def label(self, age: object) -> str:
-        """The column that holds `age`, which may be written in any notation."""
+        """Find the column that holds an age.
+
+        Parameters
+        ----------
+        age : object
+            The age, in any notation that ``Age.parse`` reads.
+
+        Returns
+        -------
+        str
+            The label of its column.
+        """
         if age in self._ages:
             return str(age)
         wanted = Age.parse(age)
@@ -173,10 +202,39 @@ class BroodTable:
         raise unknown_name("age", str(age), self._ages)
 
     def major_ages(self, least_share: float = MAJOR_SHARE, *, before: int | None = None) -> list[str]:
-        """The ages whose mean return is at least `least_share` of the mean run `before` a given year."""
+        """List the ages that make up more than a trifle of the runs.
+
+        Parameters
+        ----------
+        least_share : float, default 0.01
+            The least share of the mean run that an age's mean return must reach.
+        before : int, optional
+            Only the runs before this year are counted. By default all are.
+
+        Returns
+        -------
+        list of str
+            The labels of those ages.
+        """
         runs = self.runs
         means = (runs if before is None else runs[runs.index < before]).mean().fillna(0.0)
         return [label for label, mean in means.items() if mean > 0 and mean >= least_share * means.sum()]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Give the brood table in the wide layout that `repro.readers.read_brood_table` reads.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each brood year, with the ``escapement`` if there is one and a column for each age. For
+            a stock that is not aged, a row for each run year with its ``total``.
+        """
+        if ALL_AGES in self._ages:
+            return self.runs.set_axis(["total"], axis=1)
+        frame = self.returns.rename_axis(columns=None)
+        if self._escapement is not None:
+            frame.insert(0, "escapement", self._escapement)
+        return frame
 
     def _cycle(self, run_year: int) -> int:
         """Years back to the run that this one follows: 2 for pink salmon, whose two lines never mix."""

@@ -13,12 +13,25 @@ from .prediction import Array, Prediction, fewest_degrees
 
 
 def running_rvf(errors: ArrayLike) -> Array:
-    """The residual variance of forecast after each year, from `errors` (forecast − observed) by year.
+    """Compute the residual variance of forecast (RVF) after each year.
 
-        RVF = Σ error² / (n − 1)
+    Parameters
+    ----------
+    errors : array_like, shape (years, ...)
+        Each year's forecast less the observed return, with NaN for a year that had no forecast.
 
-    Years run down the first axis. The divisor is 1 after the first forecast. A year with no forecast (NaN)
-    leaves the RVF as it was, and it is NaN until there has been one.
+    Returns
+    -------
+    ndarray
+        The RVF up to each year, of the same shape. It is NaN until there has been a forecast.
+
+    Notes
+    -----
+    RVF = Σ error² / (n − 1), where the divisor is 1 after the first forecast.
+
+    References
+    ----------
+    Brannian, Mathisen and McCaughran (1982), the report on Egegik sockeye that the book replicates.
 
     Examples
     --------
@@ -32,10 +45,22 @@ def running_rvf(errors: ArrayLike) -> Array:
 
 
 def rvf_weights(rvf: ArrayLike) -> Array:
-    """Weights in proportion to 1/RVF, for estimators along the first axis.
+    """Weight estimators in inverse proportion to their residual variance of forecast (RVF).
 
-    An estimator with no record (NaN) gets no weight, unless none has one: then all weigh the same.
-    Estimators that have never erred share all the weight.
+    Parameters
+    ----------
+    rvf : array_like, shape (estimators, ...)
+        The RVF of each estimator, or NaN if it has not yet made a forecast.
+
+    Returns
+    -------
+    ndarray
+        Weights of the same shape, which add to 1 along the first axis.
+
+    Notes
+    -----
+    An estimator whose RVF is NaN gets no weight, unless all are NaN, when they weigh the same. Estimators
+    that have never erred share all the weight.
 
     Examples
     --------
@@ -54,13 +79,29 @@ def rvf_weights(rvf: ArrayLike) -> Array:
 def weighted_average(
     predictions: Sequence[Prediction], weights: ArrayLike, *, correlation: float = 1.0
 ) -> Prediction:
-    """Average forecasts of the same return with `weights` w, which are scaled to add to 1.
+    """Average several forecasts of the same return.
+
+    Parameters
+    ----------
+    predictions : sequence of Prediction
+        The forecasts.
+    weights : array_like, shape (len(predictions), ...)
+        The weight w of each forecast. The weights are scaled to add to 1.
+    correlation : float, default 1
+        The correlation ρ between the errors of the forecasts. They all miss the same return, so it is usually
+        high, and 1 is the upper bound. Brannian, Mathisen and McCaughran (1982) take it to be 0.
+
+    Returns
+    -------
+    Prediction
+        The average, with the fewest degrees of freedom that any of the forecasts has.
+
+    Notes
+    -----
+    The average and its variance are::
 
         estimate = Σ w·estimate
         variance = (1 − ρ) Σ w²·variance + ρ (Σ w·sd)²
-
-    ρ is the `correlation` between the estimators' errors. They all miss the same return, so it is usually
-    high; the default of 1 is the upper bound. Brannian, Mathisen and McCaughran (1982) take it to be 0.
 
     Examples
     --------
@@ -85,17 +126,30 @@ def weighted_average(
 
 
 def best_by_criteria(estimates: pd.DataFrame, observed: pd.Series) -> pd.Series:
-    """The best estimator by each of the four criteria of Brannian, Mathisen and McCaughran (1982).
+    """Find the best estimator by each of the four criteria of Brannian, Mathisen and McCaughran (1982).
 
-    `estimates` has a row for each year and a column for each estimator, NaN where it gave no forecast.
+    Parameters
+    ----------
+    estimates : pandas.DataFrame
+        The forecasts, with a row for each year and a column for each estimator. NaN is a year without a
+        forecast.
+    observed : pandas.Series
+        The return of each year.
 
-    - `signed_error`: the sum of percent errors nearest zero.
-    - `absolute_error`: the least sum of absolute percent errors.
-    - `years_closest`: the most years with the smallest error.
-    - `years_least_rvf`: the most years with the smallest running RVF.
+    Returns
+    -------
+    pandas.Series
+        The name of the best estimator by each criterion.
 
+        - ``signed_error``: its sum of percent errors is nearest to zero.
+        - ``absolute_error``: its sum of absolute percent errors is the least.
+        - ``years_closest``: it had the smallest error in the most years.
+        - ``years_least_rvf``: it had the smallest running RVF in the most years.
+
+    Notes
+    -----
     A tie goes to the earlier column. The sums favour an estimator that skipped years, and they leave out a
-    year whose observed return is zero. `rank_methods` makes a fairer comparison.
+    year whose observed return is zero. ``rank_methods`` makes a fairer comparison.
 
     Examples
     --------

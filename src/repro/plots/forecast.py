@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
 
 from repro.common.errors import InputError
 from repro.forecast import BroodTable, RunForecast, fit_sibling_regression, fit_spawner_recruit
@@ -15,6 +16,7 @@ __all__: list[str] = []
 MOST_LABELLED_POINTS = 25
 LONGEST_BAR = 3.0
 RECENT_BROODS = 10
+WIDEST_ORDINARY_AXIS = 50
 
 
 def count_axis(axis: Axis, label: str, largest: float, unit: str = "fish") -> None:
@@ -119,6 +121,23 @@ def plot_run_forecast(ax: Axes, forecast: RunForecast) -> None:
         forecast.year, forecast.total, "D", color=VERMILION, zorder=4, label=f"Forecast for {forecast.year}"
     )
     plot_runs(ax, forecast.record, forecast.confidence)
+    runs = forecast.record[["estimate", "observed"]].to_numpy()
+    if _needs_logarithms(runs):
+        _log_axis(ax, "y", "Run", forecast.record.to_numpy(), runs)
+
+
+def _needs_logarithms(counts: ArrayLike) -> bool:
+    """Whether a quarter of the counts would be lost at the foot of an ordinary axis."""
+    positive = np.asarray(counts)[np.greater(counts, 0)]
+    return bool(positive.size and positive.max() > WIDEST_ORDINARY_AXIS * np.quantile(positive, 0.25))
+
+
+def _log_axis(ax: Axes, name: str, label: str, shown: ArrayLike, counts: ArrayLike) -> None:
+    """An axis that holds all the `counts`, and as much of what is `shown` as lies within ten times them."""
+    shown, counts = (np.asarray(each)[np.greater(each, 0)] for each in (shown, counts))
+    ends = max(shown.min(), counts.min() / 10) / 1.5, min(shown.max(), counts.max() * 10) * 1.5
+    ax.set(**{f"{name}lim": ends, f"{name}label": f"{label} (log scale)"})
+    ax.set(**{f"{name}scale": "log"})
 
 
 def plot_predictor(
@@ -144,6 +163,12 @@ def plot_predictor(
     ax.locator_params(nbins=4)
     count_axis(ax.xaxis, what, right)
     count_axis(ax.yaxis, f"Age {age}", top)
+    if _needs_logarithms(pairs["x"]) and _needs_logarithms(pairs["y"]):
+        across, up = [*pairs["x"], now], [*pairs["y"], forecast["estimate"]]
+        _log_axis(ax, "x", what, across, across)
+        _log_axis(ax, "y", f"Age {age}", [*up, forecast["lower"], forecast["upper"]], up)
+        for line in ax.lines:
+            line.set_clip_on(True)  # a count of zero has no place on these axes
 
 
 def plot_ranking(ax: Axes, ranking: pd.DataFrame, age: str = "total") -> None:

@@ -41,12 +41,18 @@ def format_of(printed: str) -> str | None:
 
 
 def formatted(value: Value, digits: int | str | None = None) -> str:
-    """`value` to `digits` decimals or in that format; by default to four significant digits."""
+    """`value` to `digits` decimals or in that format; by default to four significant digits.
+
+    The format "3s" rounds to three significant digits and writes no exponent: 1,160,000.
+    """
     if value is None or isinstance(value, str):
         return value or ""
     if not math.isfinite(value):
         return str(value)
     number = settled(value)
+    if isinstance(digits, str) and re.fullmatch(r"\ds", digits):
+        figures, number = int(digits[0]), float(f"{number:.{digits[0]}g}")
+        digits = 0 if number.is_integer() else figures - 1 - math.floor(math.log10(abs(number)))
     if digits is None:
         if number != 0 and not 1e-4 <= abs(number) < 1e12:
             digits = ".3e"

@@ -58,6 +58,10 @@ def as_number(cell: Cell, decimal: str) -> float | None:
     return float(re.sub(rf"[^\d{decimal}eEdD+-]", "", text).replace(",", ".").lower().replace("d", "e"))
 
 
+def without_percent(cell: Cell) -> Cell:
+    return cell.removesuffix("%").rstrip() if isinstance(cell, str) else cell
+
+
 def is_number(cell: Cell) -> bool:
     return as_number(cell, ".") is not None or as_number(cell, ",") is not None
 

@@ -31,7 +31,7 @@ ROLES = {
     "dams": ("number of dams", "n dams"),
 }
 # A brood table's roles can be given with --column, but do not help to find the header.
-_ALL_ROLES = ROLES | dict.fromkeys(sorted(brood.ROLES.keys() - ROLES.keys()), ())
+_ALL_ROLES = ROLES | dict.fromkeys(sorted(recruits.ROLES.keys() - ROLES.keys()), ())
 
 _COVARIATE = re.compile(r"cov(?:ariate)?[\s_.:-]+(?=\S)", re.IGNORECASE)
 

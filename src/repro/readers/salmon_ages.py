@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from repro.common.errors import InputError, unknown_name, warn
+from repro.common.options import option
 from repro.common.phrases import listed
 from repro.forecast import Age
 
@@ -14,9 +15,10 @@ OLDEST_FIRST_RETURN = 10
 MAX_AGE_CLASSES = 40
 NOTATIONS = {"european": "{}.{}", "gilbert-rich": "{}({})"}
 
+_COUNTS = r"returns?|ret|runs?|recruits?|recs?|total|adults?|number|num|count|fish|abundance|n"
 _AGE_LABEL = re.compile(
-    r"(?:(?:ages?|returns?|run|recruits?|[arx])[\s_.:-]*)*(?P<age>\d[\d\s().,_]*?)\+?"
-    r"(?:[\s_-]*(?:y|yrs?|years?(?:[\s_-]*olds?)?|returns?|fish))?(?:\s*[(\[][^\d][^)\]]*[)\]])?"
+    rf"(?:(?:ages?|class|group|at|of|{_COUNTS}|[arx])[\s_.:-]*)*(?P<age>\d[\d\s().,_]*?)\+?"
+    rf"(?:[\s_.-]*(?:y|yo|yrs?|years?|olds?|{_COUNTS}))*(?:\s*[(\[](?!\d[)\]])[^)\]]+[)\]])?"
 )
 
 
@@ -31,10 +33,10 @@ def age_label(text: str) -> str | None:
 
 
 def marked(name: str, labels: list[str], notation: str | None) -> list[str]:
-    """Labels such as 1_2 and 42, which either notation may mean, with the mark of the one that they do."""
+    """Labels such as 1_2, 42 and 5.2, which either notation may mean, marked as the one that they do."""
     if notation is not None and notation not in NOTATIONS:
         raise unknown_name("age notation", notation, NOTATIONS)
-    if not all(re.fullmatch(r"\d_?\d", label) for label in labels):
+    if not all(re.fullmatch(r"\d[_.]?\d", label) for label in labels):
         return labels
     guess = notation or _notation_of(name, labels)
     if guess is None:
@@ -44,15 +46,20 @@ def marked(name: str, labels: list[str], notation: str | None) -> list[str]:
         other = next(each for each in NOTATIONS if each != guess)
         warn(
             f"{name}: took the ages as {guess.title()}, so {labels[0]} is {new[0]}. Otherwise give "
-            f"--age-notation {other}."
+            f"{option('age_notation', other)}."
         )
     return new
 
 
 def _notation_of(name: str, labels: list[str]) -> str | None:
-    """None if the labels stand as they are: Gilbert-Rich with an underscore, or total ages."""
+    """None if the labels stand as they are: Gilbert-Rich with an underscore, European, or total ages."""
     digits = [(int(label[0]), int(label[-1])) for label in labels]
     could_be_gilbert_rich = all(1 <= second <= first and first > 1 for first, second in digits)
+    if any("." in label for label in labels):
+        # As European ages, 4.2 and 5.2 would be a stock in which no smolt is under three years old.
+        return (
+            "gilbert-rich" if could_be_gilbert_rich and min(digits)[0] >= 3 and max(digits)[0] >= 4 else None
+        )
     if any("_" in label for label in labels):
         return None if could_be_gilbert_rich else "european"
     oldest = max(map(int, labels))
@@ -63,8 +70,9 @@ def _notation_of(name: str, labels: list[str]) -> str | None:
     if max(digits)[0] >= 4:  # as European, fish that all spent years in fresh water, some four
         return "gilbert-rich"
     raise InputError(
-        f"{name}: ages {listed(dict.fromkeys(labels))} can be read in two ways. Give --age-notation european "
-        "if 32 means 3.2, or --age-notation gilbert-rich if it means 3(2)."
+        f"{name}: ages {listed(dict.fromkeys(labels))} can be read in two ways. Give "
+        f"{option('age_notation', 'european')} if 32 means 3.2, or {option('age_notation', 'gilbert-rich')} "
+        "if it means 3(2)."
     )
 
 

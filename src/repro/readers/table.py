@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate, compress
 from numbers import Integral
 from typing import SupportsIndex
 
@@ -12,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repro.common.errors import InputError, warn
+from repro.common.options import option
 from repro.common.phrases import counted, listed, quoted
 from repro.readers import numerals
 from repro.readers.rows import Cell, Row, cell_text
@@ -21,6 +24,7 @@ __all__: list[str] = []
 MAX_YEARS = 300
 MAX_AGES = 100
 MAX_NAME_LENGTH = 200
+MOST_LISTED = 40
 
 # The part a column plays, and the headings that name it, best first.
 Roles = Mapping[str, Sequence[str]]
@@ -65,7 +69,26 @@ class RawTable:
     roles: Roles
     delimiter: str | None = None  # None for a workbook or a DataFrame
     decimal: str | None = None
+    named: dict[int, str] = field(
+        default_factory=dict
+    )  # the file's own heading of each column the user named
+    subject: list[str] = field(default_factory=list)  # what the rows were chosen by, such as a stock's name
+    doubts: list[str] = field(default_factory=list)  # the warnings that a result must open with
     _used: set[int] = field(default_factory=set)
+
+    def written(self, column: int) -> str:
+        """A column's heading as the file has it."""
+        return self.named.get(column, self.header[column])
+
+    def doubt(self, sentence: str) -> None:
+        """Warn of something that may make the result wrong."""
+        self.doubts.append(sentence)
+        warn(f"{self.name}: {sentence}")
+
+    def named_as(self, *roles: str) -> int | None:
+        """The column that the user named for any of these roles."""
+        keys = [heading_key(role) for role in roles]
+        return next((c for key in keys for c in self.named if heading_key(self.header[c]) == key), None)
 
     def headed(self, heading: str) -> int | None:
         """The column with this heading, in any case and spelling of its spaces."""
@@ -79,7 +102,9 @@ class RawTable:
         return matches[0] if matches else None
 
     def find(self, role: str) -> int | None:
-        """The column that plays a role, if any."""
+        """The column that plays a role, if any. One that the user named comes before any other."""
+        if (column := self.named_as(role, *self.roles[role])) is not None:
+            return column
         columns = map(self.headed, (role, *self.roles[role]))
         return next((column for column in columns if column is not None), None)
 
@@ -89,7 +114,7 @@ class RawTable:
             raise InputError(
                 f"{self.name} has no {role} column; its columns are "
                 f"{listed((quoted(h) for h in self.header if h), 12)}. Rename one to {role!r}, "
-                f"or point to it with --column {role}=NAME."
+                f"or point to it with {option('column', {role: 'NAME'})}."
             )
         return column
 
@@ -97,7 +122,7 @@ class RawTable:
         return f"{'line' if self.delimiter else 'row'} {self.rows[row].number}"
 
     def error(self, row: SupportsIndex, column: int, problem: str) -> InputError:
-        return InputError(f"{self.name}, {self.line(row)}, column {quoted(self.header[column])}: {problem}")
+        return InputError(f"{self.name}, {self.line(row)}, column {quoted(self.written(column))}: {problem}")
 
     def cells(self, column: int) -> list[Cell]:
         self._used.add(column)
@@ -162,15 +187,69 @@ class RawTable:
             raise self.error(row, column, f"{cell} is not an age. Use whole numbers below {MAX_AGES}.")
         return np.array(ages, dtype=np.int64)
 
-    def refuse_repeats(self, keys: Iterable[str]) -> None:
-        """Each row must have its own key, such as 'year 1990'."""
+    def groups(self, column: int) -> list[str]:
+        """A column of labels. If each is written once, above blanks, it holds for the rows below it."""
+        cells = [row.cells[column] for row in self.rows]
+        labels = ["" if numerals.is_missing(cell) else " ".join(cell_text(cell).split()) for cell in cells]
+        written = [label for label in labels if label]
+        if not labels[0] or len(set(written)) < len(written):
+            return labels
+        return list(accumulate(labels, lambda above, label: label or above))
+
+    def keep_where(self, column: int, wanted: object) -> None:
+        """Keep the rows that the user asked for, which needs no warning."""
+        labels, text = self.groups(column), " ".join(str(wanted).split())
+        number = numerals.as_number(text, ".")
+        chosen = [
+            label.casefold() == text.casefold()
+            or (number is not None and numerals.as_number(label, ".") == number)
+            for label in labels
+        ]
+        if not any(chosen):
+            raise InputError(
+                f"{self.name}: no row has {quoted(text)} in the column {quoted(self.written(column))}. "
+                f"Choose one of {listed(map(quoted, dict.fromkeys(filter(None, labels))), MOST_LISTED)}."
+            )
+        self._used.add(column)
+        self.rows = list(compress(self.rows, chosen))
+        if number is None:
+            self.subject.append(labels[chosen.index(True)])
+
+    def refuse_repeats(self, keys: Iterable[str], *, can_choose: bool = False) -> None:
+        """Each row must have its own key, such as 'year 1990'. With `can_choose`, `where` is offered."""
+        keys = list(keys)
         seen: dict[str, int] = {}
         for row, key in enumerate(keys):
             if seen.setdefault(key, row) != row:
                 raise InputError(
                     f"{self.name}: {key} appears twice ({self.line(seen[key])} and {self.line(row)}). "
-                    "Remove one row or combine the two, and keep one stock or survey to a file."
+                    + self._remedy_for_repeats(keys, can_choose)
                 )
+
+    def _remedy_for_repeats(self, keys: list[str], can_choose: bool) -> str:
+        # A column of groups has no value that stands alone, and tells most of the repeated rows apart.
+        ranked, distinct = [], len(set(keys))
+        for column in self.unused():
+            labels = self.groups(column)
+            sizes, told = Counter(labels), len({*zip(keys, labels, strict=True)})
+            if min(sizes.values()) > 1 and told >= min(1.5 * distinct, len(keys)):
+                ranked.append((any(map(numerals.is_number, sizes)), -told, len(sizes), column))
+        if not ranked:
+            return "Remove one row or combine the two, and keep one stock or survey to a file."
+        column = min(ranked)[-1]
+        heading, labels = self.written(column), list(dict.fromkeys(filter(None, self.groups(column))))
+        found = (
+            f"The column {quoted(heading)} tells the rows apart ({listed(map(quoted, labels), MOST_LISTED)})."
+        )
+        if not can_choose:
+            return f"{found} Keep the rows of one of them."
+        remedy = f"{found} Choose one with {option('where', {heading: labels[0]})}."
+        if self.find("stock") is None:
+            remedy += (
+                f" If it names the stocks, {option('column', {'stock': heading})} with "
+                f"{option('stock', labels[0])} does the same."
+            )
+        return remedy
 
     def names(self, column: int) -> list[str]:
         """A column of names. Spellings that differ only in case, spacing or a final stop become the first."""
@@ -194,6 +273,13 @@ class RawTable:
         """One column, with NaN for missing. Unless it is `signed`, a negative value means missing."""
         return self.matrix([column], signed=signed)[:, 0]
 
+    def peek(self, column: int) -> NDArray[np.float64]:
+        """A column's amounts, with NaN for all else. It raises nothing, and marks nothing as used."""
+        decimal = self.decimal or max(self._marks([column]).keys() - {"?"} or self._marks_of_table or ".")
+        cells = (numerals.without_percent(row.cells[column]) for row in self.rows)
+        values = np.array([numerals.as_number(cell, decimal) for cell in cells], dtype=float)
+        return np.where((values >= 0) & (values <= numerals.LARGEST), values, np.nan)
+
     def matrix(self, columns: Sequence[int], *, signed: bool = False) -> NDArray[np.float64]:
         """Columns of one kind, such as the ages of a brood table, as rows by columns."""
         decimal = self.decimal or self._decimal_of(columns)
@@ -201,7 +287,7 @@ class RawTable:
             [[self._value(cell, r, c, decimal) for r, cell in enumerate(self.cells(c))] for c in columns]
         ).T
         headings = listed((quoted(self.header[column]) for column in columns), 3)
-        where = f"{self.name}, column{'s' * (len(columns) > 1)} {headings}"
+        where = f"{self.name}, {'columns' if len(columns) > 1 else 'column'} {headings}"
         codes = [v for v in np.unique(values[values < 0]) if not signed or numerals.is_nines(v)]
         if not signed and len(codes) > 3:
             raise InputError(
@@ -272,17 +358,12 @@ class RawTable:
             raise self.error(
                 row,
                 column,
-                f"{quoted(cell)} can mean {point} or {comma}. Give --decimal point for {point} or "
-                f"--decimal comma for {comma}.",
+                f"{quoted(cell)} can mean {point} or {comma}. Give {option('decimal', 'point')} for {point} "
+                f"or {option('decimal', 'comma')} for {comma}.",
             )
         if "," in cell or self.delimiter not in (",", None):
-            warn(
-                str(
-                    self.error(
-                        row, column, f"read {quoted(cell)} as {point}. For {comma}, give --decimal comma."
-                    )
-                )
-            )
+            reading = f"read {quoted(cell)} as {point}. For {comma}, give {option('decimal', 'comma')}."
+            warn(str(self.error(row, column, reading)))
         return "."
 
     def unused(self) -> list[int]:
@@ -292,5 +373,5 @@ class RawTable:
         ]
 
     def warn_of_unused(self, remedy: str = "") -> None:
-        if unused := [quoted(self.header[column]) for column in self.unused()]:
+        if unused := [quoted(self.written(column)) for column in self.unused()]:
             warn(f"{self.name}: did not use {counted(len(unused), 'column')} ({listed(unused)}).{remedy}")

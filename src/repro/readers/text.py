@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from repro.common.errors import InputError, warn
+from repro.common.options import option
 from repro.common.provenance import note_file
 
 __all__ = ["text_encoding"]
@@ -49,9 +50,27 @@ def check_encoding(name: str) -> None:
 
 @contextmanager
 def text_encoding(name: str | None) -> Iterator[None]:
-    """Inside `with text_encoding("cp1250"):` every table, folder and deck is read in that encoding.
+    """Read every table, folder and deck in one encoding, within a ``with`` block.
 
-    A file that marks itself as Unicode is still read as such. None changes nothing.
+    A file that marks itself as Unicode is still read as Unicode.
+
+    Parameters
+    ----------
+    name : str or None
+        Python's name for the encoding, such as ``"cp1250"``. None changes nothing.
+
+    Yields
+    ------
+    None
+        The block is given no value.
+
+    Examples
+    --------
+    >>> from repro import readers, stock
+    >>> with readers.text_encoding("cp1250"):
+    ...     table = readers.read_brood_table(stock.EXAMPLES / "brood-table.csv")
+    >>> table.next_run_year
+    2025
     """
     if name is not None:
         check_encoding(name)
@@ -102,8 +121,8 @@ def decode(data: bytes, name: str) -> str:
     if guess:
         warn(
             f"{name} is not UTF-8 and was read in the Windows code page {guess}. Numbers do not depend on "
-            "that guess; if names look wrong, give --encoding (such as cp1250 or gbk) or save the file as "
-            "UTF-8."
+            f"that guess; if names look wrong, give {option('encoding')} (such as cp1250 or gbk) or save the "
+            "file as UTF-8."
         )
     return text
 
@@ -114,11 +133,11 @@ def _as_named(data: bytes, encoding: str, name: str) -> str:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{name}, line {line}: this is not {encoding} text. Give another --encoding, or none."
+            f"{name}, line {line}: this is not {encoding} text. Name another encoding, or none."
         ) from None
     as_utf8 = data.decode("utf-8", errors="replace")
     if as_utf8 != text and "\ufffd" not in as_utf8:
-        warn(f"{name} was read as {encoding}, but looks like UTF-8. If names look wrong, give no --encoding.")
+        warn(f"{name} was read as {encoding}, but looks like UTF-8. If names look wrong, name no encoding.")
     return text
 
 

@@ -57,6 +57,13 @@ class Analysis(ABC):
     def _findings(self) -> list[str]:
         """Paragraphs of plain text, the answer first."""
 
+    def _cautions(self) -> list[str]:
+        """Reasons not to take the result at its word, which come before it. Each is a warning as well."""
+        return []
+
+    def _heading(self) -> str:
+        return self._title
+
     @abstractmethod
     def _short_table(self) -> str: ...
 
@@ -104,22 +111,24 @@ class Analysis(ABC):
 
         blocks: list[str | Exhibit] = [
             f"Data: {literal(without_folders(self.source))}",
+            *(f"**Caution.** {literal(caution)}" for caution in self._cautions()),
             *map(literal, self._findings()),
         ]
-        if self.warnings:
-            blocks += ["## Warnings", "\n".join(f"- {literal(warning)}" for warning in self.warnings)]
+        if others := [text for text in self.warnings if not text.endswith(tuple(self._cautions()))]:
+            blocks += ["## Warnings", "\n".join(f"- {literal(warning)}" for warning in others)]
         blocks += ["## Results", *self._exhibits()]
         with warnings.catch_warnings():
             # A name in a script that the plots' font lacks shows as boxes there, and whole in the tables.
             warnings.filterwarnings("ignore", "Glyph .* missing from font")
-            write_report(Path(folder), self._command, self._title, blocks, provenance=self._provenance())
+            write_report(Path(folder), self._command, self._heading(), blocks, provenance=self._provenance())
 
     def _provenance(self) -> Provenance:
         return Provenance.now(self._origin.get("command", ""), self._origin.get("files", {}))
 
     def __repr__(self) -> str:
-        answer, *rest = (textwrap.fill(text, _WIDTH, break_on_hyphens=False) for text in self._findings())
-        return "\n\n".join([answer, self._short_table(), *rest])
+        fill = functools.partial(textwrap.fill, width=_WIDTH, break_on_hyphens=False)
+        answer, *rest = map(fill, self._findings())
+        return "\n\n".join([*map(fill, self._cautions()), answer, self._short_table(), *rest])
 
 
 P = ParamSpec("P")

@@ -9,7 +9,3 @@ INPUTS = {
     "catchability": "catchability",
     "case_weight": "case weight",
 }
-
-
-def blend(weights: dict[str, float]) -> str:
-    return ", ".join(f"{method} {weight:.0%}" for method, weight in weights.items())

@@ -14,11 +14,18 @@ from repro.forecast.baselines import MEAN_OF, recent_record, recent_scores
 from repro.forecast.rule_drift import DRIFT_METHODS
 from repro.forecast.totals import MINOR_METHOD, MINOR_YEARS
 from repro.plots.forecast import plot_predictor, plot_ranking, plot_run_forecast
-from repro.stock.labels import blend
+from repro.stock.brood_words import (
+    LIMITS,
+    NEGLIGIBLE_SHARE,
+    OTHER_AGES,
+    by_age,
+    negligible_ages,
+    previous_run,
+)
+from repro.stock.salmon_words import METHOD_NAMES
 
 __all__: list[str] = []
 
-_LIMITS = {"estimate": "Forecast", "lower": "Lower", "upper": "Upper"}
 _SCORES = {
     "rank": "Rank",
     "years": "Years",
@@ -28,11 +35,11 @@ _SCORES = {
     "coverage": "Coverage",
     "rmse_to_naive": "RMSE / naive",
 }
-_DIGITS: dict[str, int | str] = {"RVF": ".2e", "MAPE (%)": 0, "Coverage": ".0%", "RMSE / naive": 2}
-_GUESSES = {
-    "forecast": "This forecast",
-    "previous_run": "The run before",
-    "recent_mean": f"Mean of {MEAN_OF} runs",
+_ROUNDED = "3s"
+_DIGITS: dict[str, int | str] = {
+    **dict.fromkeys([*LIMITS.values(), "Observed", "RMSE", "Mean absolute error"], _ROUNDED),
+    **{"Run needed": _ROUNDED, "Chance": ".0%", "Share of run": ".0%", "Coverage": ".0%"},
+    **{"RVF": ".2e", "MAPE (%)": 0, "RMSE / naive": 2, "MASE": 2, "Bias of the sum (%)": 0},
 }
 _RECENT = {
     "mean_absolute_error": "Mean absolute error",
@@ -42,30 +49,22 @@ _RECENT = {
 _HARVEST_PERCENTS = range(0, 90, 10)
 _PANELS_ACROSS = 3
 _SCORES_NOTE = (
-    "RVF is the sum of squared errors over one less than the years; MAPE is the mean absolute percent error; "
-    "coverage is the share of limits that held the return. Methods are ranked on their RMSE over that of the "
-    "naive forecast in the same years."
+    "MAPE is the mean absolute percent error, and RMSE the root mean squared error. RVF, the residual "
+    "variance of forecast, is the sum of the squared errors divided by one less than the number of years. "
+    "Coverage is the share of the runs that fell within the limits. The methods are ranked by their RMSE "
+    "relative to that of the naive forecast, which repeats the previous run."
 )
 
 
 def exhibits(table: BroodTable, run: RunForecast, goal: float | None) -> Iterator[Exhibit]:
-    limits = f"{100 * run.confidence:g}% limits"
-    ages = run.ages.set_index("age").rename_axis("Age")
-    by_age = ages[["brood_year", *_LIMITS]].assign(Methods=ages["weights"].map(blend))
-    by_age.loc["Total"] = [None, run.total, run.lower, run.upper, ""]
-    yield Table(
-        "Forecast by age",
-        f"The run of {run.year}, with {limits}, in the units of the file.",
-        by_age.rename(columns={"brood_year": "Brood year", **_LIMITS}),
-        notes=[f"Age {age}: {note}" for age, note in ages["note"].items() if note],
-        made_by=name_of(forecast_run),
-    )
+    limits = f"{100 * run.confidence:g}% prediction limits"
+    yield _by_age(run, limits)
     if goal is not None:
         yield _goal(run, goal)
     yield Figure(
         "Past and next runs",
-        f"The observed runs of the ages forecast, each with the forecast and {limits} that could have been "
-        f"made the year before, and the forecast for {run.year}.",
+        f"The forecast for {run.year}, after the earlier runs. Each earlier run is shown with its hindcast: "
+        f"the forecast and {limits} that this method would have given the year before.",
         lambda sheet: plot_run_forecast(sheet.subplots(), run),
         alt="Observed runs and their forecasts with limits, against run year.",
         size=(7, 3.4),
@@ -73,49 +72,39 @@ def exhibits(table: BroodTable, run: RunForecast, goal: float | None) -> Iterato
     )
     yield from _predictors(table, run, limits)
     yield from _recent(table, run)
-    is_total = run.ranking["age"] == "total"
-    if is_total.any():
-        totals = run.ranking[is_total].set_index("method")
-        yield Table(
-            "Ranking",
-            "Hindcasts of the total run by each method that can forecast every major age.",
-            _scores(totals).rename_axis("Method"),
-            digits=_DIGITS,
-            notes=[_SCORES_NOTE],
-            made_by=name_of(rank_methods),
-        )
-        yield Figure(
-            "Skill",
-            "Each method's error in hindcasts of the total run, relative to the naive forecast.",
-            lambda sheet: plot_ranking(sheet.subplots(), run.ranking, age="total"),
-            alt="The methods, ranked by their RMSE over that of the naive forecast.",
-            size=(7, 3),
-            made_by=name_of(rank_methods),
-        )
-    if not is_total.all():
-        of_ages = run.ranking[~is_total]
-        yield Table(
-            "Ranking by age",
-            "Hindcasts of each age.",
-            _scores(of_ages.set_axis(of_ages["age"] + ": " + of_ages["method"])).rename_axis("Age: method"),
-            digits=_DIGITS,
-            made_by=name_of(rank_methods),
-        )
+    yield _weights(run)
+    yield _methods(run)
+    yield from _rankings(run)
     yield Table(
         "Hindcasts",
-        f"The combined forecast of each year's total, with {limits}, from what was known before it.",
-        run.record.rename(columns={**_LIMITS, "observed": "Observed"}).rename_axis("Run year"),
+        f"The forecast of each year's run from what was known before it, with {limits}, beside the run that "
+        "came.",
+        run.record.rename(columns={**LIMITS, "observed": "Observed"}).rename_axis("Run year"),
+        digits=_DIGITS,
         made_by=name_of(forecast_run),
     )
-    methods = DRIFT_METHODS if run.rule == "drift" else METHODS
-    meanings = {name: text for name, text in methods.items() if (run.hindcasts["method"] == name).any()}
-    if any(MINOR_METHOD in weights for weights in ages["weights"]):
-        meanings[MINOR_METHOD] = (
-            f"For an age under 1% of past runs, the median of its last {MINOR_YEARS} returns"
+
+
+def _by_age(run: RunForecast, limits: str) -> Table:
+    small = negligible_ages(run)
+    notes = [
+        f"Age {row.age}: {row.note}" for row in run.ages.itertuples() if row.note and row.age not in small
+    ]
+    if small:
+        notes.append(
+            f"{OTHER_AGES} are {', '.join(small)}. Each is under {NEGLIGIBLE_SHARE:.0%} of the forecast."
         )
-    meanings["combined"] = RULES[run.rule]
-    yield Table(
-        "Methods", "What each name stands for.", pd.Series(meanings).rename_axis("Method").to_frame("Meaning")
+    if len(run.ages) > 1:
+        notes.append(
+            "The limits of the total are estimated separately, so they are not the sums of those above."
+        )
+    return Table(
+        "Forecast by age",
+        f"The median forecast of the {run.year} run, with {limits}, rounded to three significant digits.",
+        by_age(run),
+        digits=_DIGITS,
+        notes=notes,
+        made_by=name_of(forecast_run),
     )
 
 
@@ -123,17 +112,82 @@ def _goal(run: RunForecast, goal: float) -> Table:
     needed = pd.Series({percent: goal / (1 - percent / 100) for percent in _HARVEST_PERCENTS})
     return Table(
         "Escapement goal",
-        f"The run that would leave {goal:,.10g} spawners at each harvest rate, and the chance of one so "
-        "large.",
+        f"The run that is needed to leave {goal:,.10g} spawners at each harvest rate, and the chance that "
+        "the run will be at least that large.",
         pd.DataFrame({"Run needed": needed, "Chance": needed.map(run.chance_of_at_least)}).rename_axis(
             "Harvest (% of the run)"
         ),
-        digits={"Chance": ".1%"},
+        digits=_DIGITS,
         notes=[
-            "The chances take future errors to be like past ones, and every uncaught fish to spawn.",
-            "A few hindcasts cannot fix the tails: read a chance over 99% or under 1% as no more than that.",
+            "The chances assume that future errors will be like past ones, and that every uncaught fish "
+            "spawns.",
+            "A few decades of forecasts say little about rare errors, so 100% and 0% do not mean certainty.",
         ],
     )
+
+
+def _weights(run: RunForecast) -> Table:
+    weights = pd.DataFrame(run.ages["weights"].tolist(), run.ages["age"]).drop(negligible_ages(run))
+    weights = weights.dropna(axis=1, how="all").rename(columns=METHOD_NAMES).rename("Age {}".format)
+    return Table(
+        "Weights",
+        "The weight of each method in the forecast of each age. Methods that have been more accurate weigh "
+        "more.",
+        weights.T.rename_axis(index="Method", columns=None),
+        digits=".0%",
+        title="Weights of the methods",
+        made_by=name_of(forecast_run),
+    )
+
+
+def _methods(run: RunForecast) -> Table:
+    methods = DRIFT_METHODS if run.rule == "drift" else METHODS
+    meanings = {name: text for name, text in methods.items() if (run.hindcasts["method"] == name).any()}
+    if any(MINOR_METHOD in weights for weights in run.ages["weights"]):
+        meanings[MINOR_METHOD] = f"For a rare age, the median of its last {MINOR_YEARS} returns"
+    meanings["combined"] = RULES[run.rule]
+    cyclic = f"In this {run.cycle}-year cycle, levels, medians and previous runs are those of the same line."
+    return Table(
+        "Methods",
+        "How each method forecasts an age.",
+        pd.Series(meanings).rename(METHOD_NAMES).rename_axis("Method").to_frame("Meaning"),
+        notes=[cyclic] if run.cycle > 1 and run.rule == "drift" else [],
+    )
+
+
+def _rankings(run: RunForecast) -> Iterator[Exhibit]:
+    ranking = run.ranking.assign(method=run.ranking["method"].map(METHOD_NAMES))
+    is_total = ranking["age"] == "total"
+    if is_total.any():
+        yield Table(
+            "Ranking",
+            "How well each method would have forecast the earlier runs. Only methods that can forecast every "
+            "major age are listed.",
+            _scores(ranking[is_total].set_index("method")).rename_axis("Method"),
+            digits=_DIGITS,
+            notes=[_SCORES_NOTE],
+            title="Ranking of the methods",
+            made_by=name_of(rank_methods),
+        )
+        yield Figure(
+            "Skill",
+            "Each method's error in forecasting the earlier runs, relative to that of repeating the previous "
+            "run. A bar that ends left of the dotted line does better than that.",
+            lambda sheet: plot_ranking(sheet.subplots(), ranking, age="total"),
+            alt="The methods, ranked by their RMSE relative to that of the naive forecast.",
+            size=(7, 2.6),
+            title="Skill of the methods",
+            made_by=name_of(rank_methods),
+        )
+    if not is_total.all():
+        of_ages = ranking[~is_total]
+        yield Table(
+            "Ranking by age",
+            "How well each method would have forecast the earlier returns of each major age.",
+            _scores(of_ages.set_axis(of_ages["age"] + ": " + of_ages["method"])).rename_axis("Age: method"),
+            digits=_DIGITS,
+            made_by=name_of(rank_methods),
+        )
 
 
 def _predictors(table: BroodTable, run: RunForecast, limits: str) -> Iterator[Figure]:
@@ -145,15 +199,16 @@ def _predictors(table: BroodTable, run: RunForecast, limits: str) -> Iterator[Fi
     ]
     spawners = [(row, table.escapement, "Escapement") for row in major if table.escapement is not None]
     for label, against, panels in (
-        ("Siblings", "the fish of its brood that came back a year younger", siblings),
+        ("Siblings", "the fish of its brood that came back a year earlier", siblings),
         ("Spawners", "its parents' escapement", spawners),
     ):
         if panels:
             against = "its parents' run" if label == "Siblings" and table._is_pink else against
             yield Figure(
                 label,
-                f"Each major age against {against}. The forecast for {run.year}, with {limits}, stands at "
-                "this year's count; it blends all the methods, so it need not follow these points.",
+                f"The return of each major age against {against}. The forecast for {run.year}, with "
+                f"{limits}, is drawn at the count that it was made from. It averages several methods, so it "
+                "need not lie in line with these points.",
                 partial(_draw_predictors, table.returns, panels),
                 alt=f"A panel for each age: past returns against {against}, with the forecast marked.",
                 size=(7, 0.5 + 2.2 * math.ceil(len(panels) / _across(len(panels)))),
@@ -178,18 +233,27 @@ def _draw_predictors(
 
 
 def _recent(table: BroodTable, run: RunForecast) -> Iterator[Table]:
-    record = recent_record(table, run)
+    record, previous = recent_record(table, run), previous_run(table, run)
+    guesses = {
+        "forecast": "This forecast",
+        "previous_run": previous.capitalize(),
+        "recent_mean": f"The mean of the last {MEAN_OF} runs{' of the line' if run.cycle > 1 else ''}",
+    }
     if len(record):
         yield Table(
             "Recent record",
-            f"The forecasts of {len(record)} runs in {record.index[0]}-{record.index[-1]}, beside two "
-            "guesses that need no model.",
+            f"The errors of this forecast over {len(record)} runs from {record.index[0]} to "
+            f"{record.index[-1]}, beside those of two simple forecasts that need no model.",
             recent_scores(record)[list(_RECENT)]
-            .rename(_GUESSES)
+            .rename(guesses)
             .rename(columns=_RECENT)
-            .rename_axis("Guess"),
-            digits={"MASE": 2, "Bias of the sum (%)": 0},
-            notes=["MASE is the mean absolute error over that of the run before. Below 1 beats it."],
+            .rename_axis("Forecast"),
+            digits=_DIGITS,
+            notes=[
+                f"MASE is the mean absolute error divided by that of repeating {previous}, so a value below "
+                "1 is an improvement. The bias compares the sum of the forecasts with the sum of the runs."
+            ],
+            title="Recent accuracy",
             made_by=name_of(recent_record),
         )
 
