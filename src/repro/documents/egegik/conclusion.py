@@ -74,8 +74,8 @@ def scoreboard(parameters: Parameters) -> Table:
     return Table(
         "Run forecasts compared",
         "Errors in each forecast of the run, free of the report's errors of arithmetic. Rows marked “report” "
-        "follow the authors' way of calculating, and rows marked “corrected” use the textbook formulas. RMSE "
-        "is the root mean square error.",
+        "follow the authors' way of calculating, and rows marked “corrected” use the textbook formulas. "
+        "The average with one linear estimator is the recommended one. RMSE is the root mean square error.",
         pd.DataFrame(rows).T.rename_axis("Forecast"),
         digits={"Runs": 0, SIGNED: 0, ABSOLUTE: 0, RMSE: 2},
         notes=weights_note(parameters),

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 FORECAST_YEAR = 1982
 LABELLED_BROODS = 3
+LABEL_SIDES = ((1, 0), (-1, 0), (1, -1), (-1, 1), (1, 1), (-1, -1))
+LABEL_SIZE = np.array([0.07, 0.05])  # from a point to the middle of its label, as fractions of a panel
 NUMBERS = ("1", "2", "3", "4")
 
 
@@ -55,25 +57,31 @@ def draw_components(sheet: matplotlib.figure.Figure) -> None:
 
 
 def _label_largest(ax: Axes, x: pd.Series, y: pd.Series) -> None:
-    """Name only the broods that set the slope, each on the side that is clear of the lines."""
+    """Name only the broods that set the slope, each on the side that is farthest from any other ink."""
     for crowded in list(ax.texts):
         crowded.remove()
-    points = pd.DataFrame({"x": x, "y": y}).dropna()
-    lines = [line.get_xydata() for line in ax.lines if line.get_linestyle() != "None"]
-    for row in np.hypot(*(points / points.max()).T.to_numpy()).argsort()[-LABELLED_BROODS:]:
-        across, up = points.iloc[row]
-        gaps = [up - np.interp(across, *np.transpose(line)) for line in lines]
-        is_above = min(gaps, key=abs, default=0) > 0
-        offset, corner = ((-3, 3), ("right", "bottom")) if is_above else ((3, -4), ("left", "top"))
-        if across < 0.15 * points["x"].max():  # no room on the left
-            offset, corner = (5, 3), ("left", "bottom")
+    # The axes start at zero, so these are fractions of the panel.
+    scale = np.array([ax.get_xlim()[1], ax.get_ylim()[1]])
+    points = pd.DataFrame({"x": x, "y": y}).dropna() / scale
+    ink = [points.to_numpy()]
+    for line in (line for line in ax.lines if line.get_linestyle() != "None"):
+        across, up = (np.asarray(line.get_xydata()) / scale).T
+        grid = np.linspace(across[0], across[-1], 200)
+        ink.append(np.column_stack([grid, np.interp(grid, across, up)]))
+    for year in (points**2).sum(axis=1).nlargest(LABELLED_BROODS).index:
+        point = points.loc[year].to_numpy()
+        sides = [side for side in LABEL_SIDES if point[0] + side[0] * LABEL_SIZE[0] > 0]
+        right, above = max(
+            sides, key=lambda side: np.hypot(*((np.vstack(ink) - point) / LABEL_SIZE - side).T).min()
+        )
+        ink.append((point + LABEL_SIZE * (right, above))[None])
         ax.annotate(
-            str(points.index[row]),
-            (across, up),
-            offset,
+            str(year),
+            tuple(point * scale),
+            (14 * right, 8 * above),
             textcoords="offset points",
-            ha=corner[0],
-            va=corner[1],
+            ha="center",
+            va="center",
             fontsize=8,
         )
 
