@@ -56,4 +56,5 @@ def test_a_panel_that_cannot_be_projected_gets_no_verdict_from_the_simulated_one
     own = using(tmp_path, rows().drop(columns="passage_mortality").to_csv(index=False))
     outcomes = DOCUMENT.outcomes(own)
     assert (outcomes["futures-differ"].holds, outcomes["decision-depends"].holds) == (None, None)
+    assert outcomes["futures-differ"].result.endswith("it has no column of passage mortality.")
     assert "could not be compared for your stocks" in DOCUMENT.summary(Results(own, outcomes, {}, None))

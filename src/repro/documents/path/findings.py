@@ -9,6 +9,7 @@ from repro.common.errors import InputError
 from repro.documents.path import recovery
 from repro.documents.path.decision import Outcomes, run_hypotheses
 from repro.documents.path.forms import AGREEMENT, departures, misfit, shared_within_regions
+from repro.documents.path.hypotheses import HYPOTHESES
 from repro.documents.path.parameters import Parameters
 from repro.documents.path.repeats import OFFSET, repeat_fits
 from repro.documents.path.scores import COUNTABLE, DECISIVE
@@ -121,8 +122,9 @@ def _on_projections(test: Callable[[Outcomes], Outcome]) -> Callable[[Parameters
         except InputError:
             return Outcome(None, None, "The fitted mortality is too extreme to project.")
         if outcomes.study.is_simulated and not study.is_simulated:
+            reason = next(filter(None, (each.obstacle(study) for each in HYPOTHESES.values())))
             # The value is the simulated panel's, because notebooks stored by version 0.2 format it.
-            return Outcome(test(outcomes).value, None, "Your panel lacks what the three hypotheses need.")
+            return Outcome(test(outcomes).value, None, f"Your panel cannot be projected, because {reason}.")
         return test(outcomes)
 
     return tested

@@ -82,11 +82,16 @@ class Hypothesis:
         )
 
     def can_run(self, study: Study) -> bool:
+        return not self.obstacle(study)
+
+    def obstacle(self, study: Study) -> str:
+        """Why the panel cannot be projected under this hypothesis, or "" if it can."""
         panel = study.panel
-        has_history = study.comparison.impacted_region in set(
-            panel.region[panel.brood_year < study.yearly_from]
-        )
-        return has_history and panel.passage_mortality is not None and self.model in study.comparison.fits
+        if panel.passage_mortality is None:
+            return "it has no column of passage mortality"
+        if study.comparison.impacted_region not in set(panel.region[panel.brood_year < study.yearly_from]):
+            return f"it has no region with extra mortality and with data before {study.yearly_from}"
+        return "" if self.model in study.comparison.fits else f"Model {self.model} cannot be fitted to it"
 
 
 def _in_step_with_passage(fit: Fit, study: Study, action: Action, parameters: Parameters) -> pd.Series:
