@@ -32,7 +32,7 @@ def count_support(default: Outcome, by_assumption: list[list[Outcome]]) -> Robus
     moved = [
         outcome
         for row in by_assumption
-        if any(each != default and each.holds is not None for each in row)
+        if any(each.differs_from(default) and each.holds is not None for each in row)
         for outcome in row
     ]
     verdicts = [outcome.holds for outcome in (default, *moved) if outcome.holds is not None]

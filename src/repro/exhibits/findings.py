@@ -31,6 +31,10 @@ class Outcome(_Measured):
         outcome.result = result
         return outcome
 
+    def differs_from(self, other: "Outcome") -> bool:
+        """The sentence counts too: a share can stay at 100% while the numbers behind it move."""
+        return self != other or self.result != other.result
+
 
 UNTESTED = Outcome(None, None)
 STATES = {True: "supported", False: "not supported", None: "cannot be tested"}

@@ -40,8 +40,8 @@ class Retest:
             return "can no longer be tested" if self.is_overturned else "still cannot be tested"
         if self.is_overturned:
             return "now supported" if self.rerun.holds else "no longer supported"
-        if self.rerun == self.default:
-            return f"{STATES[self.rerun.holds]} (not affected by this change)"
+        if not self.rerun.differs_from(self.default):
+            return f"{STATES[self.rerun.holds]} (the result is unchanged)"
         return f"still {STATES[self.rerun.holds]}"
 
 
