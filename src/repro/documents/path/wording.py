@@ -50,14 +50,13 @@ def choices_in_words(outcomes: Outcomes) -> str:
 
 def _futures(results: Results) -> str:
     differ, counts = results.outcomes["futures-differ"].holds, results.robustness.get("futures-differ")
-    if results.parameters.panel_file:
-        if differ is None:
-            return "The models' futures could not be compared for your stocks."
-        return (
-            f"For your stocks, the models project {'noticeably different' if differ else 'similar'} futures."
-        )
+    if differ is None:
+        return "The models' futures could not be compared for your stocks."
     if results.parameters.changes() or counts is None:
-        return f"In this run, the models project {'noticeably different' if differ else 'similar'} futures."
+        where = "For your stocks" if results.parameters.panel_file else "In this run"
+        if differ:
+            return f"{where}, the models project noticeably different futures."
+        return f"{where}, the models' projections differ too little to pass our test for different futures."
     return (
         f"Projected forward, the models gave noticeably different futures in {counts.supported} of the "
         f"{counts.tried} settings that we tried."
