@@ -109,7 +109,7 @@ def test_the_printed_tables_fall_short_of_conclusion_2b_too(study):
 
 def test_each_wrong_model_is_rejected_and_the_right_one_is_not(study):
     values = hudson.power_table(DEFAULTS, study).values
-    assert values["Rejected"].to_dict() == {"Our model, unchanged": False} | dict.fromkeys(WRONG_MODELS, True)
+    assert values["Rejected"].to_dict() == {"Our model": False} | dict.fromkeys(WRONG_MODELS, True)
     assert (values.loc[list(WRONG_MODELS), WIDE] < 0.98).all()
 
 

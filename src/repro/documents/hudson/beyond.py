@@ -126,11 +126,17 @@ def plausible_by_case(parameters: Parameters) -> Table:
     )
 
 
+def _range_in_words(low: float, high: float) -> str:
+    if np.isnan(low):
+        return "none"
+    return f"{low:g} only" if low == high else f"{low:g} to {high:g}"
+
+
 def plausible_by_method(parameters: Parameters) -> Table:
     values = pd.DataFrame({"Estimate": plausibility(1, parameters).interval()["estimate"]})
     for case in TESTED_CASES:
         ends = plausibility(case, parameters).interval()[["low", "high"]].to_numpy()
-        values[f"Case {case}"] = ["none" if np.isnan(low) else f"{low:g} to {high:g}" for low, high in ends]
+        values[f"Case {case}"] = [_range_in_words(low, high) for low, high in ends]
     return Table(
         "Plausible alphas by method",
         "The lowest and highest true α that each method's estimate from the real series does not reject at "
@@ -173,6 +179,6 @@ def plausibility_figure(parameters: Parameters) -> Figure:
         alt="Two log-log plots of a band of estimates against true alpha, with the real estimate as a "
         "horizontal line. " + " ".join(map(not_rejected, (1, 5))),
         size=(7, 3.9),
-        title="Which true α could have given the real estimate?",
+        title="Testing each true α against the real estimate",
         made_by=name_of(plausible_alphas),
     )

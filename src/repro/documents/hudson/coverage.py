@@ -137,9 +137,7 @@ WRONG_MODELS: dict[str, Callable[[RunSpec], RunSpec]] = {
 def power_table(parameters: Parameters, printed: Study) -> Table:
     specs = [run_spec(1, alpha, parameters) for alpha in POWER_ALPHAS]
     threshold = scores_of_the_right_model(printed, specs, parameters.repeats).min()
-    variants = {"Our model, unchanged": specs} | {
-        name: list(map(spoil, specs)) for name, spoil in WRONG_MODELS.items()
-    }
+    variants = {"Our model": specs} | {name: list(map(spoil, specs)) for name, spoil in WRONG_MODELS.items()}
     rows, notes = {}, []
     for name, variant in variants.items():
         try:
@@ -155,7 +153,7 @@ def power_table(parameters: Parameters, printed: Study) -> Table:
         f"{threshold:.1%} of them, which is the lowest score of any of our repeats against the others.",
         values.assign(Rejected=values[NARROW] < threshold).drop(columns="Cells").rename_axis("Model"),
         digits=SHARES,
-        title="Would a wrong model pass?",
+        title="Three deliberately wrong models",
         notes=notes,
     )
 

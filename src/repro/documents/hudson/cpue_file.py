@@ -42,7 +42,7 @@ def _misfit(series: pd.DataFrame) -> str:
     original = table_6_values().dropna()
     first, last = original.index[[0, -1]]
     if series.index[0] > first or series.index[-1] < last:
-        return f"it covers {series.index[0]}-{series.index[-1]}, and must include {first}-{last}"
+        return f"its CPUE covers {series.index[0]}-{series.index[-1]}, and must include {first}-{last}"
     if len(series) > MOST_YEARS:
         return f"it covers {len(series)} years, and the chapter can simulate at most {MOST_YEARS}"
     if "flow" not in series:

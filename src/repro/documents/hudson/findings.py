@@ -35,7 +35,7 @@ FINDINGS = (
     ),
     Finding(
         "low-alpha-overestimated",
-        "A true α of 1 or 1.25, which means little or no compensatory capacity, is consistently "
+        "A true α of 1.25 or less, which means little or no compensatory capacity, is consistently "
         "overestimated.",
         "document",
         outcomes.low_alpha,
@@ -88,11 +88,12 @@ FINDINGS = (
         "and if more than 2.5% of them vary as little as the real series.",
         evidence="Which true alphas could give the real estimate",
         overturned_by=SHORT | {"alphas": (5,), "survival": 0.6},
-        caveat="A single simulation of the authors' size can easily miss such estimates.",
+        caveat="With the authors' data and settings, a single simulation of their size often fails to show "
+        "this.",
     ),
     Finding(
         "r-squared-misleads",
-        "A good fit is no sign of a good estimate, because a higher r² goes with a higher estimate of α.",
+        "A higher r² goes with a higher estimate of α, right or wrong, so a good fit is no sign of accuracy.",
         "document",
         outcomes.rises_with_r_squared,
         rule="In Cases 1 and 2, we correlate each method's estimates of α with the r² of its fits. The "

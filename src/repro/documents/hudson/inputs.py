@@ -130,7 +130,7 @@ def table_6(parameters: Parameters | None = None) -> Table:
         "pounds caught, and the mean river flow from February to August at Green Island, in cubic feet per "
         "second.",
         values.set_axis(["CPUE", "Flow"], axis=1).rename_axis("Year"),
-        marks=[as_input("These are the data that the utilities fitted.")],
+        marks=[as_input("These are the input data.")],
         notes=[] if len(values) == len(series) else ["The testimony's flow for 1976 is not used in any fit."],
     )
 

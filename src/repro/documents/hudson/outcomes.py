@@ -8,7 +8,7 @@ import numpy as np
 from repro.common.errors import InputError
 from repro.documents.hudson import conclusions
 from repro.documents.hudson.beyond import TESTED_CASES, plausibility, shuffled_table
-from repro.documents.hudson.conclusions import B, F, Y, real_estimate, shown_study, usually
+from repro.documents.hudson.conclusions import B, F, Study, Y, real_estimate, shown_study, usually
 from repro.documents.hudson.diagnostics import SIGNIFICANT, beta_counts, tied_to_r_squared
 from repro.documents.hudson.parameters import Parameters
 from repro.documents.hudson.runs import CASES, proxy_spec, run_spec, run_specs, shown_run, shown_summary
@@ -79,15 +79,23 @@ def false_density_dependence(parameters: Parameters) -> Outcome:
     return Outcome(share, usually(share), result)
 
 
+def _typical_mean(study: Study, runs: np.ndarray) -> float:
+    return float(np.nanmedian(study.column("Mean")[runs])) if runs.any() else np.nan
+
+
 @_simulated
 def low_alpha(parameters: Parameters) -> Outcome:
-    sentence = f"The mean estimate is too high in {{:.0%}} {PAIRS}."
+    study = shown_study(parameters)
+    typical = _typical_mean(study, study.alphas <= FRAGILE)
+    sentence = f"The mean estimate is typically {typical:.2f}, and it is too high in {{:.0%}} {PAIRS}."
     return _conclusion(conclusions.LOW_OVERESTIMATED, parameters, sentence, "1.25 or less")
 
 
 @_simulated
 def high_alpha(parameters: Parameters) -> Outcome:
-    sentence = f"The mean estimate is too low in {{:.0%}} {PAIRS}."
+    study = shown_study(parameters)
+    typical = _typical_mean(study, study.alphas >= 5)
+    sentence = f"The mean estimate is typically {typical:.2f}, and it is too low in {{:.0%}} {PAIRS}."
     return _conclusion(conclusions.HIGH_UNDERESTIMATED, parameters, sentence, "5 or more")
 
 
@@ -98,8 +106,8 @@ def estimates_at_20(parameters: Parameters) -> Outcome:
 
 @_simulated
 def both_sides(parameters: Parameters) -> Outcome:
-    real = real_estimate(parameters)
-    reached = conclusions.straddled(shown_study(parameters), real)
+    study, real = shown_study(parameters), real_estimate(parameters)
+    reached = conclusions.straddled(study, real)
     missed = " or ".join(
         ", ".join(f"{alpha:g}" for alpha, is_reached in reached.items() if not is_reached).rsplit(", ", 1)
     )
@@ -108,6 +116,9 @@ def both_sides(parameters: Parameters) -> Outcome:
         if missed
         else f"Every true α that we tried up to 20 gives estimates on both sides of the real {real:.2f}."
     )
+    lowest = study.alphas.min()
+    highest_estimate = study.column("Maximum")[study.alphas == lowest, B].max()
+    sentence += f" A true α of {lowest:g} gives estimates as high as {highest_estimate:.2f}."
     return _conclusion(conclusions.BOTH_SIDES, parameters, sentence, "20 or less")
 
 

@@ -25,14 +25,14 @@ CASE_NAMES = {
     1: "Variable survival of the young",
     2: "As 1, with another adult survival",
     3: "Sampling error in the catch rates",
-    4: "As 5, but older fish set the density",
-    5: "Both 1 and 3",
+    4: "Both, with density counted in fish",
+    5: "Both, with density counted in eggs",
     6: "As 5, with normal errors",
     7: "As 4, with normal errors",
 }
 CASE_MARKERS = dict(zip(CASES, "osD^vPX", strict=True))
 CASE_COLOURS = dict(zip(CASES, (BLUE, VERMILION, BLACK, GREEN, ORANGE, PURPLE, SKY), strict=True))
-CONTRASTING_CASES = {1: "no sampling error", 5: "with sampling error", 4: "older fish set density"}
+CONTRASTING_CASES = {1: "no sampling error", 5: "with sampling error", 4: "as 5, density in fish"}
 
 
 def stopped_clock(parameters: Parameters) -> Figure:
@@ -59,7 +59,7 @@ def stopped_clock(parameters: Parameters) -> Figure:
         alt="A log-log plot of the mean estimate against the true alpha under seven sets of assumptions, "
         f"beside the diagonal of a perfect estimate. {_span_of_means(parameters, [B])}",
         size=(5.8, 4.4),
-        title="Does the estimate follow the true α?",
+        title="Estimated against true α",
     )
 
 

@@ -9,7 +9,7 @@ BACKGROUND = (
     "Power companies argued that Hudson River striped bass could make up for the young fish killed in "
     "cooling water. Their evidence was α, the number of recruits per parent in a depleted stock, estimated "
     "from 26 years of catch rates. Christensen, Goodyear and Kirk (1979) tried the method on simulated "
-    "stocks with a known α, and concluded that it was useless."
+    "stocks with a known α, and concluded that its estimates were useless."
 )
 
 
@@ -29,21 +29,16 @@ def _verdict(results: Results) -> str:
 
 def _evidence(results: Results) -> list[str]:
     response, fooled = (results.outcomes[name] for name in MAIN)
-    if fooled.value is None:
-        return [response.result]
-    return [
-        response.result,
-        f"The usual test finds density dependence in {fooled.value:.0%} of the series from a stock that has "
-        "none.",
-    ]
-
-
-def _robustness(results: Results) -> list[str]:
-    counts = results.robustness.get(MAIN[0])
-    if results.agreement is None or counts is None:
-        return []
-    share = "all" if counts.supported == counts.tried else f"{counts.supported} of the"
-    return [f"The response is weak under {share} {counts.tried} settings that we tried."]
+    sentences = [response.result]
+    if results.agreement and (counts := results.robustness.get(MAIN[0])):
+        share = "all" if counts.supported == counts.tried else f"{counts.supported} of the"
+        sentences.append(f"The response stays weak under {share} {counts.tried} settings that we tried.")
+    if fooled.value is not None:
+        sentences.append(
+            f"The usual significance test finds density dependence in {fooled.value:.0%} of the series from "
+            "a stock that has none."
+        )
+    return sentences
 
 
 def _failures(results: Results) -> list[str]:
@@ -52,15 +47,15 @@ def _failures(results: Results) -> list[str]:
     if failed == [AT_20]:
         return [
             "One lesser claim is not supported: a true α of 20 typically gives estimates of "
-            f"{results.outcomes[AT_20].value:.2f}, where they say around 4 to 6."
+            f"{results.outcomes[AT_20].value:.2f}, where the authors say around 4 to 6."
         ]
+    if len(failed) == 1:
+        return ["One of their other conclusions is not supported."]
     if failed:
-        return [
-            f"Of their other conclusions, {len(failed)} {'is' if len(failed) == 1 else 'are'} not supported."
-        ]
+        return [f"Of their other conclusions, {len(failed)} are not supported."]
     return []
 
 
 def summary(results: Results) -> str:
-    sentences = [f"*{_verdict(results)}*", *_evidence(results), *_robustness(results), *_failures(results)]
+    sentences = [f"*{_verdict(results)}*", *_evidence(results), *_failures(results)]
     return f"{BACKGROUND}\n\n{' '.join(sentences)}"
