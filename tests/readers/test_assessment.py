@@ -190,7 +190,7 @@ def test_a_fleet_of_age_minus_one_is_an_index_of_ssb(folder):
 def test_missing_catches_are_refused_with_years_that_would_do(folder):
     path = folder(cn=("4e+05 200\t30", "-1 -1 -1"))
     with pytest.raises(
-        InputError, match=r"cn\.dat: catches are missing in 2001 at age 0-2.*--years 2002-2004"
+        InputError, match=r"cn\.dat: catches are missing in 2001 at ages 0-2.*years=\(2002, 2004\)"
     ):
         read_assessment(path)
     assert read_assessment(path, years=(2002, 2004)).catch.loc[2002, 0] == 0
@@ -212,7 +212,7 @@ def test_a_plus_group_is_told_from_a_true_age(pooled, heading, recwarn):
     assert read_assessment(source).plus_group == (heading == "6+")
     assert not read_assessment(source, ages=(1, 6)).plus_group
     assert not read_assessment(source, plus_group="none").plus_group
-    remedies = [warning for warning in recwarn if "--ages 1-5" in str(warning.message)]
+    remedies = [warning for warning in recwarn if "ages=(1, 5)" in str(warning.message)]
     assert bool(remedies) == (pooled or heading == "6+")
 
 

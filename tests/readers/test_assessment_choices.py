@@ -38,7 +38,7 @@ def test_a_plus_group_keeps_the_catch_in_numbers_weight_and_mature_weight(ages):
 def test_a_plus_group_that_becomes_younger_is_refused_with_the_one_that_works():
     catch = CATCH.copy()
     catch.loc[2005:, [4, 5]] = [40, np.nan]
-    with pytest.raises(InputError, match=r"missing in 2005-2006 at age 5.*--plus-group 4"):
+    with pytest.raises(InputError, match=r"missing in 2005-2006 at age 5.*plus_group=4"):
         read_assessment(tables(catch=catch))
     assert (read_assessment(tables(catch=catch), plus_group=4).catch[4] == 40).all()
 

@@ -96,7 +96,7 @@ def test_an_implausible_fit_says_so_first_and_in_the_json():
 
 def test_a_stock_that_hangs_on_its_f_rule_says_so():
     result = stock.vpa(steady_stock((0.1, 0.2, 0.4, 0.7, 1, 1), 0.5)[1], natural_mortality=0)
-    assert re.search("hangs on the F rule.* with the oldest age's F from age 5", words(result))
+    assert re.search("depends on the F rule.* with the oldest age's F from age 5", words(result))
 
 
 def test_a_plus_group_that_is_taken_as_a_true_age_is_not_to_be_relied_on():
@@ -118,7 +118,7 @@ def test_rules_that_need_the_age_below_the_oldest_keep_working(tmp_path):
 
 def test_the_command_with_a_scan_and_a_report(tmp_path):
     printed = printed_json(EXAMPLE, "--scan", "--out", tmp_path)
-    assert (tmp_path / "vpa.html").read_text(encoding="utf-8").count("<img") == 9
+    assert (tmp_path / "vpa.html").read_text(encoding="utf-8").count("<img") == 11
     runs, summary = (
         pd.read_csv(tmp_path / f"tables/vpa-{name}.csv", index_col=0) for name in ("runs", "summary")
     )
@@ -130,6 +130,7 @@ def test_the_command_with_a_scan_and_a_report(tmp_path):
     )
     assert (printed["plus_group"], printed["trouble"]) == (9, None)
     assert printed["rho_noise"]["ssb"]["p"] < 0.05
+    assert "It has a retrospective pattern" in (tmp_path / "vpa.html").read_text(encoding="utf-8")
     change = printed["change"]
     assert (change["input"], change["onset"], change["p"] < 0.05) == ("catchability", 2019, True)
     assert change["factor"] == pytest.approx(2, rel=0.2)

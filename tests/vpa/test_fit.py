@@ -174,3 +174,17 @@ def test_simulate_hides_a_true_mortality_and_adds_seeded_noise(biased):
     first, again = (vpa.simulate(fit, noise=0.5, seed=3).surveys[0].index for _ in range(2))
     pd.testing.assert_frame_equal(first, again)
     assert np.log(first / plain.surveys[0].index).stack().std() == pytest.approx(0.5, abs=0.12)  # 3 errors
+
+
+@pytest.mark.parametrize(
+    ("zero", "start", "sources"), [((2006, 6), (2005, 5), [4]), ((2014, 5), (2013, 4), [2, 3])]
+)
+def test_a_cohort_with_a_zero_catch_starts_from_the_ages_of_the_rule_that_it_replaces(
+    known_stock, zero, start, sources
+):
+    known = known_stock()
+    catch = known.stock.catch.copy()
+    catch.loc[zero] = 0
+    stock = vpa.Stock(catch, known.stock.surveys[:2], natural_mortality=known.stock.natural_mortality)
+    fishing = vpa.fit(stock, known.model).fishing_mortality
+    assert fishing.loc[start] == pytest.approx(fishing.loc[start[0], sources].mean(), rel=1e-9)

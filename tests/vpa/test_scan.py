@@ -93,7 +93,7 @@ def test_persistent_errors_are_no_alarm_unless_years_are_taken_as_independent(pe
 def test_a_real_change_does_not_pass_for_persistence(persistent_stock):
     scan = change_scan(stepped(persistent_stock(0, 0.0), "catchability", 2015, 1 / 3), replicates=199)
     assert scan.detected and scan.persistence < 0.3
-    assert f"(autocorrelation {scan.persistence:.2f})" in str(scan)
+    assert f"autocorrelation is {scan.persistence:.2f}" in str(scan)
     assert "may be too small" not in str(scan) and "may be too small" in str(replace(scan, persistence=0.7))
 
 

@@ -39,10 +39,17 @@ def option(name: str, value: object = None) -> str:
     return f"{name}=..." if value is None else f"{name}={value!r}"
 
 
+def either(flag: str, argument: str) -> str:
+    """One of two spellings, for an option whose flag and argument differ in more than form."""
+    return flag if _ON_COMMAND_LINE.get() else argument
+
+
 def _flag(flag: str, value: object) -> str:
     if value is None or value is True:
         return flag
     if isinstance(value, Mapping):
         return " ".join(_flag(flag, f"{key}={entry}") for key, entry in value.items())
+    if isinstance(value, tuple):  # the first and last of a range
+        return f"{flag} {'-'.join(map(str, value))}"
     text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
     return f'{flag} "{text}"' if set(text) & set(" ()%&;'") else f"{flag} {text}"

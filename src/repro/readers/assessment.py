@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from repro.common.errors import InputError, unknown_name, warn
-from repro.common.phrases import counted, quoted
-from repro.readers import folder, pooling
-from repro.readers.lowestoft import MAX_FLEETS, Fleet, read_fleets, read_lowestoft_table
+from repro.common.options import either, option
+from repro.common.phrases import listed, quoted
+from repro.readers import folder, missing_catches, pooling
+from repro.readers.lowestoft import MAX_FLEETS, Fleet, is_table, read_fleets, read_lowestoft_table
 from repro.readers.matrices import (
     LONG_ROLES,
     SURVEY_PREFIX,
@@ -30,6 +31,7 @@ from repro.readers.text import text_encoding
 from repro.vpa import Model, Stock
 from repro.vpa.model import leans_on
 from repro.vpa.tables import span
+from repro.vpa.trust import doubtful_zeros
 
 __all__ = ["read_assessment"]
 
@@ -38,6 +40,7 @@ MAX_INDICES = 20_000
 USUAL_MORTALITY = 0.2
 
 Assessment: TypeAlias = Source | Mapping[str, Source]
+TuningFiles: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 def assessment_name(source: Assessment) -> str:
@@ -53,36 +56,61 @@ def read_assessment(
     plus_group: int | str | None = None,
     surveys: Sequence[str] | None = None,
     survey_options: SurveyOptions | None = None,
+    tuning_file: TuningFiles | None = None,
+    fill_catches: bool = False,
 ) -> Stock:
-    """A `repro.vpa.Stock` from a user's files or DataFrames.
+    """Read the data of a VPA from files or DataFrames.
 
-    - `source`: a folder of Lowestoft files or of matrices; a Lowestoft index file; one table with a row for
-      each year and age; or a dict of matrices under the keys `catch`, `survey_NAME` and, optionally,
-      `natural_mortality`, `weight`, `maturity`, `fishing_before_spawning` and `mortality_before_spawning`.
-    - `years`, `ages`: the first and last to keep.
-    - `natural_mortality`: one M for all years and ages, in place of the source's.
-    - `plus_group`: the age into which all older ones are collapsed, or `"none"`. Without it and without
-      `ages`, the oldest age of a Lowestoft file, or one headed like `9+`, is a plus group.
-    - `surveys`: the names of those to use; by default, all.
-    - `survey_options`: by a survey's name, a dict of any of `use` (False leaves it out), `weight`, `breaks`,
-      `timing`, `ages` (first and last), `measure` and `lag`. See `repro.vpa.Survey`.
+    Whatever has to be assumed or left out draws a ``DataWarning``.
 
-    A missing catch is refused. Whatever is assumed draws a `DataWarning`, and so does a true oldest age that
-    looks like a plus group.
+    Parameters
+    ----------
+    source : path, TableFile, pandas.DataFrame or dict
+        A folder of Lowestoft files or of matrices, a Lowestoft index file, or one table with a row for each
+        year and age. It can also be a dict of matrices, with years down and ages across, under the keys
+        ``catch`` and ``survey_NAME`` and, optionally, ``natural_mortality``, ``weight``, ``maturity``,
+        ``fishing_before_spawning`` and ``mortality_before_spawning``.
+    years, ages : tuple of (int, int), optional
+        The first and last year, and the first and last age, to keep. The default is all of them.
+    natural_mortality : float, optional
+        One M, per year, for all years and ages. It replaces any that the source gives.
+    plus_group : int or "none", optional
+        The age into which all older ages are collapsed. If neither this nor ``ages`` is given, the oldest age
+        is a plus group in a Lowestoft file, or if it is headed like ``9+``.
+    surveys : sequence of str, optional
+        The names of the surveys to use. The default is all of them.
+    survey_options : dict, optional
+        For each survey's name, a dict with any of the keys ``use`` (False leaves the survey out), ``weight``,
+        ``breaks``, ``timing``, ``ages`` (the first and last), ``measure``, ``lag`` and ``plus_group`` (True
+        if the survey's last age includes the older fish). See ``repro.vpa.Survey`` for their meaning.
+    tuning_file : path or sequence of paths, optional
+        The files to read the surveys from, in place of those that the folder or its index would give.
+    fill_catches : bool, default False
+        Whether to estimate a few missing catches from those around them. Otherwise they are refused.
+
+    Returns
+    -------
+    repro.vpa.Stock
+        The catches, biology and surveys, checked and ready to fit.
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from repro.readers import read_assessment
     >>> catch = pd.DataFrame([[500, 250, 125]] * 4, range(2001, 2005), [1, 2, 3])
     >>> tables = {"catch": catch, "survey_Trawl": (catch / 10).assign(timing=0.75)}
     >>> read_assessment(tables, years=(2001, 2004), natural_mortality=0.3).surveys[0].timing
     0.75
     """
-    return read_stock(source, years, ages, natural_mortality, plus_group, surveys, survey_options).stock
+    return read_stock(
+        source, years, ages, natural_mortality, plus_group, surveys, survey_options, tuning_file, fill_catches
+    ).stock
 
 
 class Reading(NamedTuple):
     stock: Stock
     ignored_plus_group: str | None  # why the oldest age, which is taken as a true one, may not be
+    filled: pd.DataFrame  # which catches were missing, and have been estimated
 
 
 def read_stock(
@@ -93,12 +121,14 @@ def read_stock(
     plus_group: int | str | None,
     surveys: Sequence[str] | None,
     survey_options: SurveyOptions | None,
+    tuning_file: TuningFiles | None,
+    fill_catches: bool,
     model: Model | None = None,
 ) -> Reading:
     """`read_assessment`. A `model` that leans on the last age but one suggests that the last is true too."""
     name = assessment_name(source)
     with _encoding_of(source):
-        parts, fleets, catch_name = _contents(source)
+        parts, fleets, catch_name = _contents(source, tuning_file)
     given = parts.pop("catch")
     if not isinstance(given, pd.DataFrame) or not given.count().any():
         raise InputError(f"{catch_name} holds no catches by year. Put the years down and the ages across.")
@@ -110,17 +140,23 @@ def read_stock(
         age = pooling.checked_age(catch_name, plus_group, catch)
         whole = _chosen(catch_name, given, years, (catch.columns[0], given.columns.max()))
         catch = pooling.pooled_catch(whole, age)
-        _refuse_missing(catch_name, catch)
         parts = pooling.pooled_biology(name, parts, whole, age)
     elif sign:
-        first, oldest = catch.columns[[0, -1]]
+        first, oldest = catch.columns[[0, -1]].tolist()
         sign = (
-            f"Age {oldest} {sign}, but was taken as a true age. Give --plus-group {oldest}, or leave it out "
-            f"with --ages {first}-{oldest - 1}."
+            f"Age {oldest} {sign}, but was taken as a true age. Give {option('plus_group', oldest)}, or "
+            f"leave it out with {option('ages', (first, oldest - 1))}."
         )
         warn(f"{catch_name}: {sign}")
     _check_size(name, catch, fleets)
-    _refuse_missing(catch_name, catch)
+    missing = catch.isna()
+    if fill_catches and missing.any(axis=None):
+        catch = missing_catches.filled(catch_name, catch, has_plus_group)
+        warn(
+            f"{catch_name}: the missing catches {missing_catches.described(missing)} were estimated from the "
+            "catches around them, and are then treated as exact."
+        )
+    missing_catches.refuse_missing(catch_name, catch, has_plus_group)
     biology: dict[str, Any] = dict(parts)
     if natural_mortality is not None:
         biology["natural_mortality"] = natural_mortality
@@ -128,7 +164,7 @@ def read_stock(
         biology["natural_mortality"] = USUAL_MORTALITY
         warn(
             f"{name}: found no natural mortality, and took {USUAL_MORTALITY}. Set it with "
-            "--natural-mortality."
+            f"{option('natural_mortality')}."
         )
     if lacking := [part for part in ("weight", "maturity") if part not in parts]:
         warn(f"{name}: found no {' or '.join(lacking)} at age, so there is no SSB.")
@@ -138,7 +174,8 @@ def read_stock(
         stock = Stock(catch, chosen, plus_group=has_plus_group, **biology)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    return Reading(stock, None if has_plus_group else sign)
+    _warn_of_zeros(name, stock)
+    return Reading(stock, None if has_plus_group else sign, missing)
 
 
 def _usual_plus_group(name: str, catch: pd.DataFrame, sign: str | None, model: Model) -> int | None:
@@ -150,12 +187,12 @@ def _usual_plus_group(name: str, catch: pd.DataFrame, sign: str | None, model: M
     if leans_on(model, oldest - 1) and not (sign or model.plus_group_rule or model.plus_group_ratio != 1):
         warn(
             f"{name}: took age {oldest} as a true age, since the F rules use age {oldest - 1} as one below "
-            f"the oldest. If it is a plus group, give --plus-group {oldest}."
+            f"the oldest. If it is a plus group, give {option('plus_group', oldest)}."
         )
         return None
     warn(
         f"{name}: took age {oldest} as a plus group, as is usual in Lowestoft files. If it is a true age, "
-        "give --plus-group none."
+        f"give {option('plus_group', 'none')}."
     )
     return oldest
 
@@ -179,40 +216,80 @@ def _is_one_table(source: Source) -> bool:
     return not (os.path.isdir(path) or folder.is_index(path))  # noqa: PTH112
 
 
-def _contents(source: Assessment) -> tuple[Parts, list[Fleet], str]:
+def _contents(source: Assessment, tuning_file: TuningFiles | None) -> tuple[Parts, list[Fleet], str]:
+    if tuning_file and (isinstance(source, Mapping) or _is_one_table(source)):
+        raise InputError(f"{option('tuning_file')} chooses among the files of a folder. Leave it out here.")
     if isinstance(source, Mapping):
         return *_from_mapping(source), "The table 'catch'"
     if _is_one_table(source):
         return *read_long_table(source), source_name(source)
     options = as_file(source)
-    files = folder.find_files(Path(options.path))
+    chosen = [tuning_file] if isinstance(tuning_file, str | os.PathLike) else tuning_file
+    files = folder.find_files(Path(options.path), chosen)
     if (options.columns or options.sheet or options.decimal) and not any(
-        map(folder.is_table, [*files.parts.values(), *files.surveys])
+        map(is_table, [*files.parts.values(), *files.surveys])
     ):
-        raise InputError(f"{options.path}: --column, --decimal and --sheet do not apply to Lowestoft files.")
+        unfit = either("--column, --decimal and --sheet", "columns, decimal and sheet")
+        raise InputError(f"{options.path}: {unfit} do not apply to Lowestoft files.")
 
     def table(path: Path) -> TableFile:
         return replace(options, path=path)
 
-    parts = {
-        part: read_matrix(table(path))
-        if folder.is_table(path)
-        else read_lowestoft_table(path, is_catch=part == "catch")
-        for part, path in files.parts.items()
-    }
-    if (discards := parts.pop("discards", None)) is not None and discards.count().any():
-        parts["catch"] = parts["catch"] + discards.reindex_like(parts["catch"]).fillna(0)
-        warn(
-            f"{options.path}: the catch is the landings plus the discards of {files.parts['discards'].name}."
-        )
-    parts["catch"].attrs["lowestoft"] = not folder.is_table(files.parts["catch"])
+    def read(part: str, path: Path) -> pd.DataFrame | pd.Series:
+        if is_table(path):
+            return read_matrix(table(path))
+        return read_lowestoft_table(path, is_catch=part == "catch")
+
+    parts = {part: read(part, path) for part, path in files.parts.items()}
+    if files.other_fleets:
+        others = [read("catch", path) for path in files.other_fleets]
+        parts["catch"] = _added_up([files.parts["catch"], *files.other_fleets], [parts["catch"], *others])
+    if "discards" in parts:
+        parts["catch"] = _with_discards(parts["catch"], parts.pop("discards"), files.parts["discards"])
+    parts["catch"].attrs["lowestoft"] = not is_table(files.parts["catch"])
     fleets = []
     for path in files.surveys[: MAX_FLEETS + 1]:
-        is_table = folder.is_table(path)
         fleets += (
-            [read_survey_matrix(table(path), _survey_name(path.stem))] if is_table else read_fleets(path)
+            [read_survey_matrix(table(path), _survey_name(path.stem))]
+            if is_table(path)
+            else read_fleets(path)
         )
     return parts, fleets, str(files.parts["catch"])
+
+
+def _added_up(paths: list[Path], tables: list[pd.DataFrame | pd.Series]) -> pd.DataFrame:
+    """The total catch of several fleets. Outside its own years and ages, a fleet caught nothing."""
+    catches = []
+    for path, table in zip(paths, tables, strict=True):
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(f"{path} holds no catches by year. Put the years down and the ages across.")
+        catches.append(table)
+    cells = pd.concat(catches)
+    years, ages = cells.index.unique().sort_values(), cells.columns.sort_values()
+    warn(f"{paths[0].parent}: the catch is the sum of the fleets in {listed(path.name for path in paths)}.")
+    total = pd.DataFrame(0.0, years, ages)
+    for path, catch in zip(paths, catches, strict=True):
+        if catch.shape != total.shape:
+            warn(
+                f"{path} covers only {span(catch.index)} and ages {span(catch.columns)}. That fleet was "
+                "taken to have caught nothing elsewhere."
+            )
+        total += catch.reindex(index=years, columns=ages, fill_value=0.0)
+    total.attrs["plus_group"] = any(catch.attrs.get("plus_group") for catch in catches)
+    return total
+
+
+def _with_discards(landings: pd.DataFrame | pd.Series, discards: pd.DataFrame | pd.Series, path: Path) -> Any:
+    if not (discards > 0).any(axis=None):
+        return landings
+    if not discards.attrs.get("by_age"):
+        warn(
+            f"{path} was left out. It has the code for discards in numbers, but it does not give them by "
+            "age, so it is more likely to be a tonnage."
+        )
+        return landings
+    warn(f"{path.parent}: the catch is the landings plus the discards of {path.name}.")
+    return landings + discards.reindex_like(landings).fillna(0)  # type: ignore[arg-type]
 
 
 def _survey_name(label: str) -> str:
@@ -262,22 +339,10 @@ def _check_size(name: str, catch: pd.DataFrame, fleets: list[Fleet]) -> None:
         )
 
 
-def _refuse_missing(name: str, catch: pd.DataFrame) -> None:
-    missing = catch.isna()
-    if not missing.any(axis=None):
-        return
-    years, ages = catch.index[missing.any(axis=1)], catch.columns[missing.any()]
-    edges = np.array([catch.index[0] - 1, *years, catch.index[-1] + 1])
-    lengths = np.diff(edges) - 1
-    recent_enough = np.flatnonzero(lengths >= min(lengths.max(), 10))[-1]
-    remedy = "leave those ages out with --ages"
-    if (youngest := pooling.youngest_plus_group(catch)) is not None:
-        remedy = f"if the plus group began at a younger age in those years, give --plus-group {youngest}"
-    elif lengths.max() > 2:
-        before, after = edges[recent_enough : recent_enough + 2]
-        remedy = f"choose complete years, such as --years {before + 1}-{after - 1}"
-    raise InputError(
-        f"{name}: catches are missing in {span(years)} at age {span(ages)} "
-        f"({counted(missing.sum().sum(), 'value')}). A VPA needs every catch: fill them in, with 0 for "
-        f"none, or {remedy}."
-    )
+def _warn_of_zeros(name: str, stock: Stock) -> None:
+    for part, cells in doubtful_zeros(stock).items():
+        warn(
+            f"{name}: the {part} is zero {missing_catches.described(cells)}, although those fish were caught "
+            f"and {'are mature' if part == 'weight' else 'that age is usually mature'}. SSB leaves them out. "
+            "If a zero stands for a missing value, fill it in."
+        )

@@ -1,20 +1,21 @@
 """Which file of a folder, or of a Lowestoft index, holds which part of an assessment."""
 
 import os
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from repro.common.errors import InputError, warn
 from repro.common.phrases import counted, listed, quoted
-from repro.readers import index_file
-from repro.readers.lowestoft import kind_of, type_code
-from repro.readers.matrices import SURVEY_PREFIX
+from repro.readers import index_file, survey_files
+from repro.readers.lowestoft import is_table, kind_of, type_code
 from repro.readers.table import heading_key
 
 __all__: list[str] = []
 
 MAX_FILES = 500
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_OF_A_FLEET = re.compile(r".*_\d{5}")  # how SAM numbers the files of each fishing fleet
 
 # How the name of each part's file ends.
 ENDINGS = {
@@ -48,10 +49,7 @@ NEEDED = ("catch", "natural_mortality", "weight", "maturity")
 class Files:
     parts: dict[str, Path]
     surveys: list[Path]
-
-
-def is_table(path: Path) -> bool:
-    return path.suffix.lower() in TABLE_SUFFIXES
+    other_fleets: list[Path]  # catches to add to that in `parts`
 
 
 def is_index(path: Path) -> bool:
@@ -60,10 +58,6 @@ def is_index(path: Path) -> bool:
 
 def is_lowestoft(path: Path) -> bool:
     return not is_table(path) and kind_of(path) is not None
-
-
-def _is_survey(path: Path) -> bool:
-    return SURVEY_PREFIX.match(path.stem) is not None if is_table(path) else kind_of(path) == "tuning"
 
 
 def _code(path: Path) -> int | None:
@@ -105,9 +99,14 @@ def _by_name(place: Path, files: list[Path]) -> dict[str, Path]:
     for file in files:
         part = _part_named(file)
         if part and part != "other" and parts.setdefault(part, file) != file:
+            remedy = "Move or rename one."
+            if part == "catch":
+                remedy = (
+                    "If they are the catches of different fleets, name them like cn_00001 and cn_00002 to "
+                    "have them added up. Otherwise, move one."
+                )
             raise InputError(
-                f"{place}: {parts[part].name} and {file.name} could each be the {_words(part)}. "
-                "Move or rename one."
+                f"{place}: {parts[part].name} and {file.name} could each be the {_words(part)}. {remedy}"
             )
     return parts
 
@@ -180,9 +179,14 @@ def _refuse_absent(index: Path, absent: list[str], parts: dict[str, Path]) -> No
             warn(f"{index} lists {quoted(name, 100)}, which was not found.")
 
 
-def find_files(path: Path) -> Files:
+def _by_fleet(files: list[Path], part: str) -> list[Path]:
+    return [file for file in files if _OF_A_FLEET.fullmatch(file.stem) and _part_named(file) == part]
+
+
+def find_files(path: Path, tuning_files: Sequence[str | os.PathLike[str]] | None = None) -> Files:
     """The files of a folder or an index. A folder's index, if it has one, decides."""
-    files = beside = _data_files(path if path.is_dir() else path.parent)
+    folder = path if path.is_dir() else path.parent
+    files = beside = _data_files(folder)
     indexes = list(filter(is_index, beside)) if path.is_dir() else [path]
     if len(indexes) > 1:
         raise InputError(
@@ -191,13 +195,17 @@ def find_files(path: Path) -> Files:
     if indexes:
         entries = index_file.listed_files(indexes[0])
         files = list(dict.fromkeys(filter(None, entries.values())))
-    surveys = list(filter(_is_survey, files)) or list(filter(_is_survey, beside))
-    tuning = [file.name for file in surveys if not is_table(file)]
-    if len(tuning) > 1 and not (indexes and surveys[0] in files):
-        raise InputError(
-            f"{path}: {listed(tuning)} are all tuning files. Keep one, or list it in an index file."
+    tables = [file for file in files if not survey_files.is_survey(file)]
+    if tuning_files:
+        surveys = survey_files.named_surveys(folder, tuning_files)
+    elif not (indexes and (surveys := [file for file in files if file not in tables])):
+        surveys = survey_files.without_spare_tuning_files(
+            path, list(filter(survey_files.is_survey, beside)), tables
         )
-    tables = [file for file in files if file not in surveys]
+    other_fleets = _by_fleet(tables, "catch")[1:]
+    # One fleet's catch weights cannot stand in for the stock's.
+    apart = [*surveys, *other_fleets, *(_by_fleet(tables, "catch_weight") if other_fleets else [])]
+    tables = [file for file in tables if file not in apart]
     parts = _by_code(path, tables) if indexes else _parts_of_folder(path, tables)
     if "weight" not in parts and "catch_weight" in parts:
         parts["weight"] = parts["catch_weight"]
@@ -210,6 +218,9 @@ def find_files(path: Path) -> Files:
             f"{path} has no file of catch numbers. Name it cn.dat or canum.txt, or give it the codes 1 2 on "
             "its second line (Lowestoft); or name it catch.csv."
         )
-    if unused := [file.name for file in tables if file not in parts.values()]:
-        warn(f"{path}: did not use {counted(len(unused), 'file')} ({listed(unused)}).")
-    return Files(parts, surveys)
+    used = [*parts.values(), *surveys, *other_fleets, *indexes]
+    unused = [file for file in dict.fromkeys([*files, *beside]) if file not in used and not is_index(file)]
+    named = survey_files.warn_of_unused_surveys(path, unused, surveys)
+    if rest := [file.name for file in unused if file in files and file not in named]:
+        warn(f"{path}: did not use {counted(len(rest), 'file')} ({listed(rest, 20)}).")
+    return Files(parts, surveys, other_fleets)

@@ -19,8 +19,10 @@ __all__: list[str] = []
 MAX_FLEETS = 50
 MAX_LINES = 50_000
 MAX_LINE_LENGTH = 5_000
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 BY_YEAR_AND_AGE, BY_AGE, ONE_NUMBER, BY_YEAR = 1, 2, 3, 5
+_YEAR = re.compile(r"[12]\d{3}")
 _PLAIN = re.compile(r"(-?\d{1,20}(\.\d*)?( |$))+", re.ASCII)  # most rows, and quick to read
 
 
@@ -164,7 +166,12 @@ def _words(line: str) -> list[str]:
 
 
 def _are_years(words: list[str]) -> bool:
-    return len(words) >= 2 and all(re.fullmatch(r"[12]\d{3}", word) for word in words[:2])
+    return len(words) >= 2 and all(_YEAR.fullmatch(word) for word in words[:2])
+
+
+def is_table(path: Path) -> bool:
+    """Whether a file is a matrix with headings, and so not in a Lowestoft format."""
+    return path.suffix.lower() in TABLE_SUFFIXES
 
 
 def kind_of(path: Path) -> str | None:
@@ -173,6 +180,8 @@ def kind_of(path: Path) -> str | None:
     head = [_words(line.strip(' \t,;"')) for line in lines]
     for at in range(min(3, len(head) - 2)):
         if _are_years(head[at]):
+            if all(_YEAR.fullmatch(words[0]) for words in head[at + 1 : at + 3]):
+                return None  # the rows of some other table, such as tag returns
             numbers = [sum(map(numerals.is_number, words)) for words in head[at + 1 : at + 3]]
             if numbers[0] >= 2 and head[at + 2][0] in ("1", "2", "3", "4", "5") and numbers[1] == 1:
                 return "table"
@@ -218,7 +227,9 @@ def read_lowestoft_table(path: Path, *, is_catch: bool = False) -> pd.DataFrame:
     lines.unwrap(len(labels), width)
     values = lines.rows(labels, width)
     lines.warn_of_rest()
-    return _by_year_and_age(values, years, ages)
+    table = _by_year_and_age(values, years, ages)
+    table.attrs["by_age"] = layout in (BY_YEAR_AND_AGE, BY_AGE)
+    return table
 
 
 def _declared_fleets(lines: _Lines) -> int | None:

@@ -188,13 +188,23 @@ def is_table_of_runs(source: Source) -> bool:
 
 
 def read_runs(source: Source) -> pd.DataFrame:
-    """The runs of any assessment's retrospective, for `repro.vpa.mohns_rho`.
+    """Read the runs of any assessment's retrospective analysis, for ``repro.vpa.mohns_rho``.
 
-    The source has a year column and a column for each run, blank after that run's last year. If a
-    heading names that year, as `end2019` does, any later values are forecasts, and are left out.
+    Parameters
+    ----------
+    source : path, TableFile or pandas.DataFrame
+        A table with a year column and a column for each run, blank after that run's last year. If a heading
+        names that year, as ``end2019`` does, any later values are taken to be forecasts and are left out.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Years down, and a column for each run.
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from repro.readers import read_runs
     >>> runs = pd.DataFrame({"Year": [2019, 2020], "base": [4.0, 5.0], "-1": ["4.4", "NA"]})
     >>> read_runs(runs).count().to_dict()
     {'base': 2, '-1': 1}

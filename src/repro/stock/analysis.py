@@ -107,20 +107,31 @@ class Analysis(ABC):
             The folder to write to. Your own files in it are never replaced.
         """
         from repro.presentation.report import write_report
-        from repro.presentation.text import literal
 
-        blocks: list[str | Exhibit] = [
-            f"Data: {literal(without_folders(self.source))}",
-            *(f"**Caution.** {literal(caution)}" for caution in self._cautions()),
-            *map(literal, self._findings()),
-        ]
-        if others := [text for text in self.warnings if not text.endswith(tuple(self._cautions()))]:
-            blocks += ["## Warnings", "\n".join(f"- {literal(warning)}" for warning in others)]
-        blocks += ["## Results", *self._exhibits()]
+        blocks = self._blocks()
         with warnings.catch_warnings():
             # A name in a script that the plots' font lacks shows as boxes there, and whole in the tables.
             warnings.filterwarnings("ignore", "Glyph .* missing from font")
             write_report(Path(folder), self._command, self._heading(), blocks, provenance=self._provenance())
+
+    def _blocks(self) -> list[str | Exhibit]:
+        """The report's Markdown and exhibits, in order."""
+        from repro.presentation.text import literal
+
+        return [
+            f"Data: {literal(without_folders(self.source))}",
+            *(f"**Caution.** {literal(caution)}" for caution in self._cautions()),
+            *map(literal, self._findings()),
+            *self._list_of_warnings(),
+            "## Results",
+            *self._exhibits(),
+        ]
+
+    def _list_of_warnings(self) -> list[str]:
+        from repro.presentation.text import literal
+
+        others = [text for text in self.warnings if not text.endswith(tuple(self._cautions()))]
+        return ["## Warnings", "\n".join(f"- {literal(warning)}" for warning in others)] if others else []
 
     def _provenance(self) -> Provenance:
         return Provenance.now(self._origin.get("command", ""), self._origin.get("files", {}))

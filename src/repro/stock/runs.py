@@ -44,7 +44,7 @@ class RunsAnalysis(Analysis):
         return "\n".join(f"{definition:>13} {value:z11.7f}" for definition, value in self.rho.items())
 
     def _exhibits(self) -> Iterator[Exhibit]:
-        from repro.stock.reports.assessment import exhibits_of_runs
+        from repro.stock.reports.assessment_tables import exhibits_of_runs
 
         return exhibits_of_runs(self.runs, self.rho)
 

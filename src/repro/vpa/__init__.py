@@ -1,13 +1,14 @@
-"""Virtual population analysis, its retrospective pattern, and the inputs that the pattern hangs on.
+"""Virtual population analysis (VPA), its retrospective pattern, and how far both can be trusted.
 
-Build a `Stock` from a catch-at-age table and some `Survey`s. `fit` estimates it, `retrospective` refits it
-with the last years peeled off, and `local_influence` differentiates Mohn's rho with respect to every catch,
-natural mortality, catchability and case weight. `bootstrap` gives intervals, `other_rules` shows how far the
-fit hangs on its F rules, and `change_scan` looks for the input that went wrong. Every table has years down
-and ages across.
+Build a ``Stock`` from a catch-at-age table and one or more ``Survey`` objects. ``fit`` estimates its history,
+and ``retrospective`` refits it with the last years removed. ``bootstrap`` gives intervals and tests Mohn's
+rho against survey noise, and ``other_rules`` shows how much the fit depends on its F rules.
 
-The cohort model is Pope's (1972) or Baranov's, rho is Mohn's (1999), and local influence is that of Cadigan
-and Farrell (2005).
+If there is a retrospective pattern, ``change_scan`` looks for the input that changed, and ``local_influence``
+differentiates rho with respect to every catch, natural mortality, catchability and case weight.
+
+Every table has years down and ages across. F is fishing mortality and M is natural mortality, both per year.
+Numbers of fish are in the units of the catch.
 """
 
 from repro.vpa.estimates import Fit, Reconstruction, fit, reconstruct

@@ -20,10 +20,20 @@ from repro.vpa.tables import span
 
 
 class Reconstruction:
-    """The history of a stock, up to `last_year`, that follows from its numbers in that year.
+    """The history of a stock that follows from its catches and its numbers in the last year.
 
-    It keeps its `stock` and its completed `model`. Survey tables have a column for each survey and age, so
-    that `residuals["Spring"]` is one survey's years by ages.
+    This is what ``reconstruct`` returns, and is not built directly. It keeps its ``stock``, its completed
+    ``model`` and its ``last_year``. Tables of survey values have a column for each survey and age, so
+    ``residuals["Spring"]`` is one survey's table of years by ages.
+
+    Parameters
+    ----------
+    stock : Stock
+        The data.
+    model : Model
+        The assumptions, with every default filled in.
+    problem, last, log_survivors : object
+        The same data as arrays, and the survivors of the last year, for internal use.
     """
 
     def __init__(
@@ -54,22 +64,22 @@ class Reconstruction:
 
     @property
     def numbers(self) -> pd.DataFrame:
-        """N on 1 January."""
+        """The numbers at age on 1 January, with years down and ages across."""
         return self._by_age(self._state.cohorts.numbers)
 
     @property
     def survivors(self) -> pd.DataFrame:
-        """Those of N that are alive at the end of the year."""
+        """The numbers of each age that are still alive at the end of the year."""
         return self._by_age(self._state.cohorts.survivors)
 
     @property
     def fishing_mortality(self) -> pd.DataFrame:
-        """F per year."""
+        """The fishing mortality F, per year, with years down and ages across."""
         return self._by_age(self._state.cohorts.fishing)
 
     @property
     def summary(self) -> pd.DataFrame:
-        """By year: `recruits`, `abundance`, `fbar` and, where the stock allows, `ssb` and `biomass`."""
+        """By year, ``recruits``, ``abundance``, ``fbar`` and, if the data allow, ``ssb`` and ``biomass``."""
         cohorts = self._state.cohorts
         columns = {"recruits": cohorts.numbers[:, 0, 0]}
         columns |= {name: q.value(cohorts)[:, 0] for name, q in quantities_of(self.stock, self.model).items()}
@@ -77,9 +87,19 @@ class Reconstruction:
             columns["biomass"] = (cohorts.numbers[:, :, 0] * self.stock.weight.to_numpy()).sum(axis=1)
         return pd.DataFrame(columns, self.stock.catch.index).loc[: self.last_year]
 
+    def to_frame(self) -> pd.DataFrame:
+        """Give the history of the stock as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``summary``, with a row for each year.
+        """
+        return self.summary
+
     @property
     def residuals(self) -> pd.DataFrame:
-        """log(observed / predicted) of each index."""
+        """The natural logarithm of each observed index divided by its prediction."""
         return self._by_survey(self._state.residual[:, 0])
 
     @property
@@ -94,19 +114,38 @@ class Reconstruction:
 
     @property
     def observations(self) -> int:
-        """How many indices have a positive weight."""
+        """The number of survey values that have a positive weight."""
         return int(np.count_nonzero(self._state.weight))
+
+    def __repr__(self) -> str:
+        return f"Reconstruction({span(self._years)}: sum of squares {self.sum_of_squares:.2f})"
 
 
 class Fit(Reconstruction):
-    """A `Reconstruction` at the least sum of squares, with standard errors and a report of the search.
+    """A VPA tuned to its surveys, with standard errors and a report of the search.
 
-    - `converged`: the search ended at a point that the surveys determine.
-    - `active_bounds`: `{age: "lower" or "upper"}` for survivors that ran to a bound. The lower is an F of 6;
-      the upper is 100,000 times the largest catch.
-    - `iterations`: evaluations of the sum of squares.
-    - `trouble`: None if the fit converged inside the bounds, or else a sentence on what went wrong. Standard
-      errors are then NaN.
+    This is what ``fit`` returns, and is not built directly. It has all the tables of a ``Reconstruction``.
+
+    Parameters
+    ----------
+    stock : Stock
+        The data.
+    model : Model
+        The assumptions, with every default filled in.
+    problem, solution, run : object
+        The same data as arrays, and the result of the search, for internal use.
+
+    Attributes
+    ----------
+    converged : bool
+        Whether the search ended at a point that the surveys determine.
+    active_bounds : dict
+        ``"lower"`` or ``"upper"`` for each age whose survivors ran to a bound. The lower bound is an F of 6,
+        and the upper one is 100,000 times the largest catch.
+    iterations : int
+        How many times the sum of squares was evaluated.
+    trouble : str or None
+        What went wrong, unless the fit converged inside its bounds. Standard errors are then NaN.
     """
 
     def __init__(self, stock: Stock, model: Model, problem: Problem, solution: Solution, run: int) -> None:
@@ -134,7 +173,7 @@ class Fit(Reconstruction):
 
     @property
     def degrees_of_freedom(self) -> int:
-        """Observations, less the catchabilities and the estimated ages."""
+        """The number of observations, less one for each catchability and each estimated age."""
         groups = int(np.count_nonzero(self._problem.design.members @ self._state.weight))
         return self.observations - groups - len(self._ages)
 
@@ -142,6 +181,32 @@ class Fit(Reconstruction):
     def variance(self) -> float:
         """The sum of squares per degree of freedom."""
         return self.sum_of_squares / self.degrees_of_freedom if self.degrees_of_freedom > 0 else np.nan
+
+    @property
+    def residual_summary(self) -> pd.DataFrame:
+        """A row for each survey, describing its log residuals.
+
+        The columns are the number of ``observations``, the degrees of freedom ``df`` left by its
+        catchabilities, the residual ``sd``, the lag-1 ``autocorrelation`` of its yearly mean residual, and
+        its mean ``weight`` in the fit. Residuals understate the autocorrelation of the errors.
+        """
+        design, weight, residual = self._problem.design, self._state.weight[:, 0], self._state.residual[:, 0]
+        count = design.by_survey @ (1.0 * (weight > 0))
+        spare = count - design.groups_by_survey @ (1.0 * (design.members @ weight > 0))
+        # The estimated ages cost each survey its share of the degrees of freedom.
+        share = max(self.degrees_of_freedom, 0) / max(spare.sum(), 1)
+        names = pd.Index([survey.name for survey in self.stock.surveys], name="survey")
+        table = pd.DataFrame({"observations": count, "df": spare}, names).astype(int)
+        mean_weight = pd.Series(design.by_survey @ weight, names) / count
+        squares = design.by_survey @ (weight * residual**2) / mean_weight
+        yearly = self.residuals.T.groupby("survey").mean().T
+        following = yearly.shift(-1)
+        pairs = (yearly**2 + following**2).sum(min_count=2)
+        return table.assign(
+            sd=(squares / (spare * share)).where(spare * share > 0) ** 0.5,
+            autocorrelation=2 * (yearly * following).sum() / pairs,
+            weight=mean_weight,
+        )
 
     @cached_property
     def _stepped(self) -> tuple[np.ndarray, np.ndarray]:
@@ -158,9 +223,10 @@ class Fit(Reconstruction):
 
     @property
     def estimates(self) -> pd.DataFrame:
-        """By estimated age: `numbers` on 1 January of the last year, and `log_se`, the error of their log.
+        """The ``numbers`` at each estimated age on 1 January of the last year, with their ``log_se``.
 
-        The covariance is 2 `variance` times the inverse of the exact Hessian of the sum of squares.
+        The standard errors are those of the logarithms. They come from the exact Hessian of the sum of
+        squares, and assume that the survey errors are independent.
         """
         stepped = self._stepped[0]
         log_se = np.sqrt(self._variance_from_survivors(stepped.imag / COMPLEX_STEP / stepped.real))
@@ -170,9 +236,10 @@ class Fit(Reconstruction):
 
     @property
     def catchability(self) -> pd.DataFrame:
-        """One row per q: `survey`, `period` (from 1), `age`, `observations`, `q` and `log_se`.
+        """A row for each catchability, with its ``survey``, ``period``, ``age`` and ``observations``.
 
-        `log_se` includes the uncertainty of the survivors.
+        The estimate is ``q``. The standard error of its logarithm, ``log_se``, includes the uncertainty of
+        the survivors. Periods are counted from 1.
         """
         design, weight = self._problem.design, self._state.weight[:, 0]
         total_weight = design.members @ weight
@@ -203,14 +270,34 @@ class Fit(Reconstruction):
 
 
 def fit(stock: Stock, model: Model | None = None) -> Fit:
-    """Tune a VPA to the surveys by least squares on the log scale.
+    """Tune a VPA to its surveys by least squares on the log scale.
+
+    Each cohort is calculated backwards from its catches C, and the fit minimises a sum of squares ::
 
         N(a, y) = (N(a + 1, y + 1) exp(M / 2) + C(a, y)) exp(M / 2)
-        minimise  sum of w (log index - log q - log N + t (F + M))^2
+        sum of w (log index - log q - log N + t (F + M))^2
 
-    over the last year's numbers at the model's estimated ages, and one q for each survey, age and period.
-    `w` is the case weight and `t` the survey's timing. The first line is Pope's; the model may ask for
-    Baranov's instead. A fit in `trouble` is returned with a warning.
+    The parameters are the last year's numbers at the model's estimated ages, and one catchability q for each
+    survey, age and period. Here w is a case weight and t is the survey's timing. The first line is Pope's
+    approximation, and the model can ask for Baranov's equation instead.
+
+    Parameters
+    ----------
+    stock : Stock
+        The catches, biology and surveys.
+    model : Model, optional
+        The F rules and the weighting of the surveys. Whatever it leaves open follows from the stock.
+
+    Returns
+    -------
+    Fit
+        The estimates. A fit that did not converge inside its bounds is returned with a warning, and says why
+        in ``trouble``.
+
+    References
+    ----------
+    Pope, J. G. (1972). An investigation of the accuracy of virtual population analysis using cohort analysis.
+    ICNAF Research Bulletin 9, 65-74.
 
     Examples
     --------
@@ -232,7 +319,32 @@ def fit(stock: Stock, model: Model | None = None) -> Fit:
 
 
 def reconstruct(stock: Stock, numbers: ArrayLike, model: Model | None = None) -> Reconstruction:
-    """The VPA without the search: `numbers` are those that begin the last year, at the estimated ages."""
+    """Calculate a stock's history from given numbers in its last year, without tuning them to the surveys.
+
+    Parameters
+    ----------
+    stock : Stock
+        The catches, biology and surveys.
+    numbers : array_like, shape (estimated ages,)
+        The numbers on 1 January of the last year at each of the model's estimated ages, youngest first.
+    model : Model, optional
+        The F rules and the weighting of the surveys. Whatever it leaves open follows from the stock.
+
+    Returns
+    -------
+    Reconstruction
+        The numbers, fishing mortalities and survey residuals that follow.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from repro import vpa
+    >>> numbers = pd.DataFrame([[1000.0, 500, 250, 125]] * 12, range(2001, 2013), [1, 2, 3, 4])
+    >>> stock = vpa.Stock(numbers / 2, [vpa.Survey("Trawl", numbers / 100)], natural_mortality=0)
+    >>> history = vpa.reconstruct(stock, [1000, 500], vpa.Model(estimated_ages=[1, 2]))
+    >>> history.numbers.loc[2001].round().tolist()
+    [1000.0, 500.0, 250.0, 125.0]
+    """
     model = completed(model, stock, stock.years[-1:])
     problem = as_problem(stock, model)
     estimated = problem.rules.estimated

@@ -22,9 +22,21 @@ from repro.vpa.stock import Stock
 
 @dataclass(frozen=True, eq=False)
 class Direction:
-    """How the `rho` of one `quantity` answers to multipliers, now all 1, on the inputs of one `scheme`.
+    """The sensitivity of one quantity's rho to every value of one kind of input.
 
-    Its tables have years down and, across, ages (catch and M) or (survey, age).
+    Each value has its own multiplier, which is 1 in the data as they are. Tables of multipliers have years
+    down. Across, they have ages for catch and M, and (survey, age) pairs for catchability and case weights.
+
+    Parameters
+    ----------
+    scheme : str
+        The kind of input, one of ``SCHEMES``.
+    quantity : str
+        The quantity whose rho is measured.
+    rho : float
+        Mohn's rho of the data as they are.
+    _stock, _gradient : object
+        For internal use.
     """
 
     scheme: str
@@ -35,39 +47,62 @@ class Direction:
 
     @cached_property
     def gradient(self) -> pd.DataFrame:
-        """The derivative of rho by each multiplier."""
+        """The derivative of rho with respect to each multiplier."""
         return scheme_table(self._stock, self.scheme, self._gradient)
 
     @property
     def slope(self) -> float:
-        """The length of the gradient: the steepest rise of rho per unit of perturbation."""
+        """The length of the gradient, which is the steepest rise of rho for a perturbation of length 1."""
         return float(np.linalg.norm(self._gradient))
 
     @property
     def slope_percent(self) -> float:
-        """The slope in percent of the size of rho."""
+        """The slope as a percentage of the absolute value of rho."""
         return 100 * self.slope / abs(self.rho) if self.rho else np.inf
 
     @property
     def unit(self) -> pd.DataFrame:
-        """The gradient scaled to length 1: d_max, the direction of maximum slope."""
+        """The gradient scaled to length 1, which is Cadigan's direction of maximum slope, d_max."""
         return self.gradient / (self.slope or 1.0)
 
     @property
     def step_to_zero(self) -> float:
-        """h_max = -rho / slope, the step along `unit` that removes rho if rho is linear."""
+        """The step along ``unit`` that would remove rho if rho were linear, h_max = -rho / slope."""
         return -self.rho / self.slope if self.slope else np.nan
 
     def multipliers(self, step: float, *, floor: float = 0.01) -> pd.DataFrame:
-        """1 + `step` times `unit`, for `perturb`; none below `floor`, as a long step makes some negative."""
+        """Give the multipliers that lie a given step along the direction of maximum slope.
+
+        Parameters
+        ----------
+        step : float
+            The signed length of the step. A positive step raises rho.
+        floor : float, default 0.01
+            The smallest multiplier allowed, since a long step would make some negative.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``1 + step * unit``, ready for ``perturb``.
+        """
         return (1 + step * self.unit).clip(lower=floor)
 
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    """A `Direction` for each scheme and quantity, found as `influence["catch", "ssb"]`.
+    """The local influence of each kind of input on each quantity's rho.
 
-    `definition` is that of rho, and `quantities` are the retrospective's.
+    This is what ``local_influence`` returns. Index it with a scheme and a quantity, as in
+    ``influence["catch", "ssb"]``, to get a ``Direction``.
+
+    Parameters
+    ----------
+    definition : str
+        The definition of rho, as in ``mohns_rho``.
+    quantities : tuple of str
+        The quantities of the retrospective analysis.
+    _directions : dict
+        For internal use.
     """
 
     definition: str
@@ -83,21 +118,48 @@ class Influence:
 
     @property
     def slopes(self) -> pd.DataFrame:
-        """Each `slope_percent`: schemes down, quantities across."""
+        """The ``slope_percent`` of every direction, with schemes down and quantities across."""
         rows = [[self[scheme, quantity].slope_percent for quantity in self.quantities] for scheme in SCHEMES]
         return pd.DataFrame(rows, pd.Index(SCHEMES, name="scheme"), list(self.quantities))
 
+    def to_frame(self) -> pd.DataFrame:
+        """Give the slopes as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The same table as ``slopes``.
+        """
+        return self.slopes
+
 
 def local_influence(retro: Retrospective, *, definition: str = "ices") -> Influence:
-    """The direction in which each kind of input moves Mohn's rho fastest (Cadigan and Farrell, 2005).
+    """Find the direction in which each kind of input moves Mohn's rho fastest.
 
-    Each input is multiplied by its own w, shared by all the peels. A run's survivors x minimise a sum of
-    squares l, so they move with w, and for any result S of that run
+    Each input value is given its own multiplier w, which all the peels share. A run's survivors x minimise a
+    sum of squares l, so they move with w. For any result S of that run ::
 
-        dS/dw = S_w - v' l_xw,    where  l_xx v = S_x.
+        dS/dw = S_w - v' l_xw,    where  l_xx v = S_x
 
-    All the derivatives are exact, and together cost less than one refit. The formula holds only at an
-    interior minimum, so a retrospective in `trouble` is refused.
+    and the subscripts are partial derivatives. All of them are exact, and together they cost less than one
+    refit. A steep slope shows where rho is sensitive, and not which input is wrong.
+
+    Parameters
+    ----------
+    retro : Retrospective
+        The runs. Every one must have converged inside its bounds, or the formula does not hold.
+    definition : str, default "ices"
+        One of the definitions of ``mohns_rho``.
+
+    Returns
+    -------
+    Influence
+        A ``Direction`` for each of the ``SCHEMES`` and each quantity.
+
+    References
+    ----------
+    Cadigan, N. G. and Farrell, P. J. (2005). Local influence diagnostics for the retrospective problem in
+    sequential population analysis. ICES Journal of Marine Science 62, 256-265.
 
     Examples
     --------

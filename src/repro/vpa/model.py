@@ -17,7 +17,7 @@ from repro.vpa.defaults import (
 )
 from repro.vpa.equations import EQUATIONS
 from repro.vpa.stock import Stock
-from repro.vpa.tables import refuse_cells, span, whole_labels
+from repro.vpa.tables import age_span, refuse_cells, span, whole_labels
 
 ESTIMATED_SHARE_OF_AGES = 0.6
 AGES_IN_FBAR = 4
@@ -31,34 +31,61 @@ PLUS_GROUP_RULES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """Which numbers are estimated, and the rules that give F where no later catch can.
+    """The assumptions of a VPA: which numbers are estimated, and the rules that give F elsewhere.
+
+    The rules are ::
 
         oldest true age A, every year:  F(A, y) = oldest_age_ratio  mean of F(a, y) over oldest_age_from
         last year Y, remaining ages:    F(a, Y) = last_year_ratio   mean of F(a, Y) over last_year_from
         plus group:                     F(+, y) = plus_group_ratio  F(A, y)
 
-    A field left at None follows from the stock. A fit keeps the completed model, which prints as sentences.
+    A field that is left at None follows from the stock. A fit keeps the completed model, which prints as
+    sentences.
 
-    - `estimated_ages`: ages whose numbers in the last year are parameters. Default: from the youngest
-      cohort that a survey has seen, through the first three fifths of the ages.
-    - `fixed_numbers`: `{age: number}` assumed in the last year of every run. Default: for ages below the
-      estimated ones, the geometric mean of a VPA of the catches alone, or twice the catch if that is more.
-    - `last_year_from`: default, the three oldest estimated ages.
-    - `oldest_age_from`: default, the three ages below the oldest.
-    - `fbar_ages`: ages in the plain mean Fbar. Default: the four oldest estimated ages.
-    - `abundance_ages`: ages added up as abundance. Default: all from the youngest estimated age.
-    - `catch_equation`: `"pope"` or `"baranov"`.
-    - `plus_group_rule`, for a stock that has one. `"xsa"`, the default: its numbers follow from its own catch
-      and F by Baranov's equation, and survey values at that age get no weight. `"linked"`, as in frasyr: next
-      year's plus group is the survivors of it and of age A, which settles F(A), so that A needs no rule of
-      its own and can be estimated. `"forward"`, as in NOAA's ADAPT: it is those survivors, and its F follows
-      from its catch, except in the first year.
-    - `peel_numbers`: `{last year: {age: number}}` assumed in one peel alone. By default a peel has them where
-      no survey had yet seen an estimated cohort, or where a default fixed number is under twice its catch.
+    Parameters
+    ----------
+    estimated_ages : sequence of int, optional
+        The ages whose numbers in the last year are parameters. By default they run from the youngest cohort
+        that a survey has seen through the first three fifths of the ages.
+    fixed_numbers : dict, optional
+        The number assumed at each of some ages in the last year of every run. By default, each age below the
+        estimated ones gets the geometric mean from a VPA of the catches alone, or twice its catch if that is
+        more.
+    last_year_from : sequence of int, optional
+        The ages averaged in the last year's rule. The default is the three oldest estimated ages.
+    last_year_ratio : float, default 1
+        The multiplier in the last year's rule.
+    oldest_age_from : sequence of int, optional
+        The ages averaged in the oldest age's rule. The default is the three ages below it.
+    oldest_age_ratio : float, default 1
+        The multiplier in the oldest age's rule.
+    fbar_ages : sequence of int, optional
+        The ages whose unweighted mean F is Fbar. The default is the four oldest estimated ages.
+    abundance_ages : sequence of int, optional
+        The ages that are added up as abundance. The default is all from the youngest estimated age.
+    catch_equation : {"pope", "baranov"}, default "pope"
+        Pope's approximation, which takes the catch at mid-year, or Baranov's equation.
+    plus_group_rule : {"xsa", "linked", "forward"}, optional
+        How a plus group is treated. Under ``"xsa"``, the default, its numbers follow from its own catch and F
+        by Baranov's equation, and survey values at that age are not used. Under ``"linked"``, as in frasyr,
+        it consists of the survivors of last year's plus group and age A. That settles F at age A, which can
+        then be estimated. Under ``"forward"``, as in NOAA's ADAPT, it consists of the same survivors, and its
+        F follows from its catch in every year but the first.
+    plus_group_ratio : float, default 1
+        The multiplier in the plus group's rule.
+    peel_numbers : dict, optional
+        Numbers that are assumed in one peel only, as ``{last year: {age: number}}``. By default a peel has
+        them where no survey had yet seen an estimated cohort, or where a default fixed number is less than
+        twice its catch.
+    weighting : {"equal", "variance"}, default "equal"
+        With ``"variance"``, each survey is weighted by the inverse of its own residual variance, which every
+        run and every bootstrap replicate estimates afresh. Case weights then count only within a survey.
 
-    A default rule passes over the stock's youngest age, which is seldom fully fished. With a plus group few
-    true ages may be left, so it passes over every age below the one with the largest catches, and over that
-    one too unless its F is at least three quarters of the older ages'. The estimated ages reach beyond them.
+    Notes
+    -----
+    A default rule leaves out the stock's youngest age, which is seldom fully fished. With a plus group, it
+    also leaves out every age below the one with the largest catches, and that age too unless its F is at
+    least three quarters of the older ages'. The estimated ages then reach beyond those left out.
 
     Where a rule meets a zero catch, the cohort starts at its last catch, with the mean F of the rule's ages
     in that year.
@@ -80,7 +107,7 @@ class Model:
 
     def __str__(self) -> str:
         def ages(given: Sequence[int] | None) -> str:
-            return "the default ages" if given is None else f"age{'s' * (len(given) > 1)} {span(given)}"
+            return "the default ages" if given is None else age_span(given)
 
         def times(ratio: float) -> str:
             return "" if ratio == 1 else f"{ratio:g} times "
@@ -92,7 +119,8 @@ class Model:
         lines.append(f"F at other ages in the last year is {rule}.")
         if self.plus_group_rule != "linked":
             rule = f"{times(self.oldest_age_ratio)}the mean F at {ages(self.oldest_age_from)}"
-            lines.append(f"F at the oldest {'true ' * bool(self.plus_group_rule)}age is {rule}.")
+            oldest = "oldest true age" if self.plus_group_rule else "oldest age"
+            lines.append(f"F at the {oldest} is {rule}.")
         if sentence := PLUS_GROUP_RULES.get(self.plus_group_rule or ""):
             lines.append(sentence.format(f=f"{times(self.plus_group_ratio)}the F of the oldest true age"))
         if self.catch_equation == "baranov":
@@ -100,7 +128,7 @@ class Model:
         if self.weighting == "variance":
             lines.append("Each survey is weighted by the inverse of its residual variance.")
         lines.append(
-            f"Fbar is the mean over {ages(self.fbar_ages)}; abundance is the sum over "
+            f"Fbar is the mean over {ages(self.fbar_ages)}, and abundance is the sum over "
             f"{ages(self.abundance_ages)}."
         )
         return "\n".join(lines)

@@ -19,12 +19,29 @@ from repro.vpa.tables import span
 
 
 class Retrospective:
-    """A fit for each last year.
+    """A VPA fitted to all the years, and again with each of the last few years removed.
 
-    - `fits`: `{last year: Fit}`, in order of year. `base` is the one that uses all the data.
-    - `stock`, `model`: the data, and the completed model that all the runs share.
-    - `quantities`: `"abundance"`, `"fbar"` and, if the stock has weights and maturity, `"ssb"`.
-    - `trouble`: None if every run converged inside its bounds, or else what went wrong.
+    This is what ``retrospective`` returns, and is not built directly. A run that lacks some years is a peel.
+
+    Parameters
+    ----------
+    stock : Stock
+        The data.
+    model : Model
+        The assumptions that all the runs share, with every default filled in.
+    problem, solution : object
+        The same data as arrays, and the result of the search, for internal use.
+
+    Attributes
+    ----------
+    fits : dict
+        The ``Fit`` of each run, under its last year, from the shortest run to the longest.
+    base : Fit
+        The run that uses all the years.
+    quantities : tuple of str
+        ``"abundance"``, ``"fbar"`` and, if the stock has weights and maturity, ``"ssb"``.
+    trouble : str or None
+        What went wrong, unless every run converged inside its bounds.
     """
 
     def __init__(self, stock: Stock, model: Model, problem: Problem, solution: Solution) -> None:
@@ -40,7 +57,18 @@ class Retrospective:
         return cohorts_of(self._problem, self._solution.last, self._solution.log_survivors)
 
     def runs(self, quantity: str | int) -> pd.DataFrame:
-        """Years down and a column per run, of one of the `quantities` or of the numbers at an age."""
+        """Give every run's estimates of one quantity.
+
+        Parameters
+        ----------
+        quantity : str or int
+            One of the ``quantities``, ``"recruits"``, or an age, which stands for the numbers at that age.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Years down and a column for each run, which is NaN after the run's last year.
+        """
         if quantity in self.quantities:
             values = self._quantities[str(quantity)].value(self._cohorts)
         elif quantity == "recruits":
@@ -55,8 +83,31 @@ class Retrospective:
         return pd.DataFrame(values, self.stock.catch.index, pd.Index(list(self.fits), name="last year"))
 
     def rho(self, quantity: str | int, *, definition: str = "ices") -> float:
-        """`mohns_rho` of `runs(quantity)`."""
+        """Calculate Mohn's rho of one quantity.
+
+        Parameters
+        ----------
+        quantity : str or int
+            One of the ``quantities``, ``"recruits"``, or an age, which stands for the numbers at that age.
+        definition : str, default "ices"
+            One of the definitions of ``mohns_rho``.
+
+        Returns
+        -------
+        float
+            Rho, which is positive if the peels give higher estimates than the base run.
+        """
         return mohns_rho(self.runs(quantity), definition=definition)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Give the history of the stock in every run as one table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of ``Fit.summary``, with a row for each run's last year and each year of that run.
+        """
+        return pd.concat({last: fit.summary for last, fit in self.fits.items()}, names=["last year"])
 
     def __repr__(self) -> str:
         return (
@@ -74,10 +125,29 @@ def _trouble_among(fits: list[Fit]) -> str | None:
 
 
 def retrospective(stock: Stock, model: Model | None = None, *, peels: int = 5) -> Retrospective:
-    """Fit the VPA to all the data, and again without the last 1, 2, ... `peels` years.
+    """Fit a VPA to all the data, and again with the last years removed one at a time.
 
-    Each run applies the last-year rules to its own last year and estimates every catchability afresh, and
-    each survey keeps its `lag`. If any run is in `trouble`, the result comes with a warning.
+    Each run applies the last year's rules to its own last year and estimates every catchability afresh. Each
+    survey keeps its ``lag``.
+
+    Parameters
+    ----------
+    stock : Stock
+        The catches, biology and surveys.
+    model : Model, optional
+        The F rules and the weighting of the surveys. Whatever it leaves open follows from the stock.
+    peels : int, default 5
+        The number of years to remove. At least three years must remain.
+
+    Returns
+    -------
+    Retrospective
+        All the runs. It comes with a warning if any of them did not converge inside its bounds.
+
+    References
+    ----------
+    Mohn, R. (1999). The retrospective problem in sequential population analysis: an investigation using cod
+    fishery and simulated data. ICES Journal of Marine Science 56, 473-488.
 
     Examples
     --------

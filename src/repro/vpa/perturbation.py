@@ -56,11 +56,32 @@ def perturbed_problem(problem: Problem, scheme: str, multipliers: np.ndarray) ->
 
 
 def perturb(stock: Stock, scheme: str, multipliers: pd.DataFrame) -> Stock:
-    """The stock with each input of one of the `SCHEMES` multiplied by its own positive number.
+    """Multiply each value of one kind of input by its own positive number.
 
-    `multipliers` is labelled like a `Direction`'s tables: years down and, across, ages or (survey, age).
-    An input that it leaves out, or gives as NaN, keeps its value. To multiply a catchability is to divide the
-    index.
+    Parameters
+    ----------
+    stock : Stock
+        The catches, biology and surveys.
+    scheme : {"catch", "natural_mortality", "catchability", "case_weight"}
+        The kind of input. Multiplying a catchability is the same as dividing the index.
+    multipliers : pandas.DataFrame
+        Years down. Across are ages for the first two schemes, and (survey, age) pairs for the others. A value
+        whose multiplier is absent or NaN stays as it is.
+
+    Returns
+    -------
+    Stock
+        A copy of the stock with the changed input.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from repro import vpa
+    >>> numbers = pd.DataFrame([[1000.0, 500, 250, 125]] * 12, range(2001, 2013), [1, 2, 3, 4])
+    >>> stock = vpa.Stock(numbers / 2, [vpa.Survey("Trawl", numbers / 100)], natural_mortality=0)
+    >>> doubled = vpa.perturb(stock, "catch", pd.DataFrame({1: [2.0]}, [2012]))
+    >>> doubled.catch.loc[2012].tolist()
+    [1000.0, 250.0, 125.0, 62.5]
     """
     check_scheme(scheme)
     if scheme in BY_AGE:

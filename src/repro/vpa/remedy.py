@@ -19,13 +19,20 @@ MOST_STRIDES = 12
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
-    """The end of a search for multipliers that remove rho.
+    """The result of a search for multipliers that remove a retrospective pattern.
 
-    - `multipliers`: for `perturb`.
-    - `length`: their Euclidean distance from 1.
-    - `rho`: what is left with them.
-    - `converged`: whether the search succeeded. If not, the other fields are its last sound attempt.
-    - `step`: h, if the search kept to the direction of maximum slope.
+    Parameters
+    ----------
+    multipliers : pandas.DataFrame
+        The multipliers that were found, ready for ``perturb``.
+    length : float
+        Their Euclidean distance from 1.
+    rho : float
+        The rho that is left when they are applied.
+    converged : bool
+        Whether the search succeeded. If it did not, the other fields describe its last sound attempt.
+    step : float or None
+        The step h, if the search kept to the direction of maximum slope.
     """
 
     multipliers: pd.DataFrame = field(repr=False)
@@ -75,12 +82,45 @@ class _Surface:
 def straight_remedy(
     retro: Retrospective, scheme: str, quantity: str, *, definition: str = "ices", floor: float = 0.01
 ) -> Remedy:
-    """The step h along the direction of maximum slope d at which the refitted rho is zero.
+    """Find the step along the direction of maximum slope at which the refitted rho is zero.
+
+    With that direction d, the step h solves ::
 
         rho(max(1 + h d, floor)) = 0
 
-    Cadigan (2006) found this step by trial. Here Newton's method finds it, from h = 0, and bisects once the
-    root is bracketed.
+    Cadigan (2006) found this step by trial. Here Newton's method finds it, starting from h = 0 and bisecting
+    once the root is bracketed.
+
+    Parameters
+    ----------
+    retro : Retrospective
+        The runs. Every one must have converged inside its bounds.
+    scheme : str
+        The kind of input to change, one of ``SCHEMES``.
+    quantity : str
+        The quantity whose rho is to be removed.
+    definition : str, default "ices"
+        One of the definitions of ``mohns_rho``.
+    floor : float, default 0.01
+        The smallest multiplier allowed, between 0 and 1.
+
+    Returns
+    -------
+    Remedy
+        The multipliers, and whether the search succeeded.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from repro import vpa
+    >>> numbers = pd.DataFrame([[1000.0, 500, 250, 125]] * 12, range(2001, 2013), [1, 2, 3, 4])
+    >>> index = numbers / 100
+    >>> index.loc[2009:] *= 2
+    >>> stock = vpa.Stock(numbers / 2, [vpa.Survey("Trawl", index)], natural_mortality=0)
+    >>> retro = vpa.retrospective(stock, peels=3)
+    >>> remedy = vpa.straight_remedy(retro, "catchability", "abundance")
+    >>> remedy.converged, round(abs(remedy.rho), 4)
+    (True, 0.0)
     """
     surface = _Surface(retro, scheme, quantity, definition, floor)
     slope, sign = float(np.linalg.norm(surface.gradient)), np.sign(surface.rho)
@@ -109,13 +149,46 @@ def straight_remedy(
 def smallest_remedy(
     retro: Retrospective, scheme: str, quantity: str, *, definition: str = "ices", floor: float = 0.1
 ) -> Remedy:
-    """The multipliers w nearest to 1 that bring the refitted rho to zero.
+    """Find the multipliers nearest to 1 that bring the refitted rho to zero.
+
+    The multipliers w solve ::
 
         minimise |w - 1|    subject to    rho(w) = 0,  w >= floor
 
-    The search is sequential quadratic programming with a diagonal Hessian, from w = 1. It finds a local
-    minimum, so the length is an upper bound. It also depends on `floor`: the fit sees logarithms, and a
-    multiplier that falls towards zero has an unlimited effect for a distance of only 1.
+    The search is sequential quadratic programming with a diagonal Hessian, starting from w = 1. It finds a
+    local minimum, so the length is an upper bound. The length also depends on ``floor``, because the fit
+    works with logarithms, and a multiplier near zero has an unlimited effect at a distance of only 1.
+
+    Parameters
+    ----------
+    retro : Retrospective
+        The runs. Every one must have converged inside its bounds.
+    scheme : str
+        The kind of input to change, one of ``SCHEMES``.
+    quantity : str
+        The quantity whose rho is to be removed.
+    definition : str, default "ices"
+        One of the definitions of ``mohns_rho``.
+    floor : float, default 0.1
+        The smallest multiplier allowed, between 0 and 1.
+
+    Returns
+    -------
+    Remedy
+        The multipliers, and whether the search succeeded.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from repro import vpa
+    >>> numbers = pd.DataFrame([[1000.0, 500, 250, 125]] * 12, range(2001, 2013), [1, 2, 3, 4])
+    >>> index = numbers / 100
+    >>> index.loc[2009:] *= 2
+    >>> stock = vpa.Stock(numbers / 2, [vpa.Survey("Trawl", index)], natural_mortality=0)
+    >>> retro = vpa.retrospective(stock, peels=3)
+    >>> remedy = vpa.smallest_remedy(retro, "catchability", "abundance")
+    >>> remedy.converged, round(abs(remedy.rho), 4)
+    (True, 0.0)
     """
     # SciPy's SLSQP keeps a dense Hessian, and with hundreds of multipliers it takes several times longer.
     surface = _Surface(retro, scheme, quantity, definition, floor)

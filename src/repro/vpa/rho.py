@@ -28,16 +28,33 @@ def rho_and_partials(
 
 
 def mohns_rho(runs: pd.DataFrame, *, definition: str = "ices") -> float:
-    """Mohn's (1999) measure of a retrospective pattern, from a plain table of any assessment's runs.
+    """Calculate Mohn's rho, the usual measure of a retrospective pattern, from any assessment's runs.
 
-    `runs` has years down and one column per run, NaN after the run's last year. The longest is the base;
-    the others are peels. With `peel` a peel's estimate of its last year, and `base` the base's of that year:
+    The longest run is the base, and the others are peels. Each peel's estimate of its own last year is
+    compared with the base run's estimate of that year, in one of three ways ::
 
         "ices"           mean of (peel - base) / base    as ICES reports it
         "sum_over_peel"  sum of (peel - base) / peel     Cadigan (2006), Eq. 1
         "sum_over_base"  sum of (peel - base) / base     the variant in that paper's Discussion
 
-    A peel is left out if both estimates are zero, as F is in a closed year.
+    A peel is left out if both estimates are zero, as F is in a year when the fishery was closed.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        Years down and a column for each run, which is NaN after the run's last year.
+    definition : {"ices", "sum_over_peel", "sum_over_base"}, default "ices"
+        Which of the definitions to use.
+
+    Returns
+    -------
+    float
+        Rho, which is positive if the peels give higher estimates than the base run.
+
+    References
+    ----------
+    Mohn, R. (1999). The retrospective problem in sequential population analysis: an investigation using cod
+    fishery and simulated data. ICES Journal of Marine Science 56, 473-488.
 
     Examples
     --------

@@ -109,11 +109,11 @@ class ChangeScan:
         if self.trouble:
             lines.insert(0, f"The scan is not to be relied on. {self.trouble}")
         lines.append(
-            f"The test allows for survey errors that persist from year to year (autocorrelation "
-            f"{self.persistence:.2f})."
+            "The test allows for survey errors that persist from year to year. With the best change fitted, "
+            f"their autocorrelation is {self.persistence:.2f}."
         )
         if self.detected and np.isclose(self.persistence, MOST_PERSISTENT_NOISE):
-            lines.append("That is the most that it allows by default, so the p value may be too small.")
+            lines.append("That is the most that the test estimates, so the p value may be too small.")
         return "\n".join(lines)
 
     def __repr__(self) -> str:

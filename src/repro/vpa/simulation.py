@@ -19,20 +19,46 @@ def simulate(
     noise: float = 0.0,
     seed: int | np.random.Generator | None = None,
 ) -> Stock:
-    """The data that a known stock would give: exact catches, and indices with lognormal error.
+    """Simulate the catches and surveys of a known stock that resembles a fitted one.
+
+    The catches are exact, and the indices have independent lognormal errors. The stock is projected by ::
 
         N(a + 1, y + 1) = N(a, y) exp(-F - M),    C = N exp(-M / 2) (1 - exp(-F))
 
-    or Baranov's catch if the template's model has it. A plus group keeps its own survivors as well.
+    or with Baranov's catch equation if the template uses it. A plus group also keeps its own survivors.
 
-    The first year's numbers, the recruits, the catchabilities and the pattern of missing indices are those of
-    `template`, a fit to all of its stock's years.
+    Parameters
+    ----------
+    template : Fit or Reconstruction
+        A fit to all of its stock's years. It supplies the first year's numbers, the recruits, the
+        catchabilities and the pattern of missing survey values.
+    fishing_mortality : float, pandas.Series or pandas.DataFrame, optional
+        The true F, per year. The default is the template's.
+    natural_mortality : float, pandas.Series or pandas.DataFrame, optional
+        The true M, per year. The stock that is returned still assumes the template's M, so a different value
+        here is a misspecification. Use ``perturb`` to misspecify the catch or the catchability.
+    noise : float, default 0
+        The standard deviation of a log index.
+    seed : int or numpy.random.Generator, optional
+        The seed of the noise.
 
-    - `fishing_mortality`, `natural_mortality`: the true rates; by default, the template's. The stock that is
-      returned still assumes the template's M, so another M here is a fault for the assessment to find. Use
-      `perturb` for faults of catch or catchability.
-    - `noise`: the standard deviation of a log index.
-    - `seed`: for the noise.
+    Returns
+    -------
+    Stock
+        The simulated data.
+
+    Examples
+    --------
+    With half the fishing mortality, more fish reach the oldest age.
+
+    >>> import pandas as pd
+    >>> from repro import vpa
+    >>> numbers = pd.DataFrame([[1000.0, 500, 250, 125]] * 12, range(2001, 2013), [1, 2, 3, 4])
+    >>> stock = vpa.Stock(numbers / 2, [vpa.Survey("Trawl", numbers / 100)], natural_mortality=0)
+    >>> fit = vpa.fit(stock)
+    >>> lighter = vpa.simulate(fit, fishing_mortality=fit.fishing_mortality / 2)
+    >>> round(float(vpa.fit(lighter).numbers.loc[2012, 4]))
+    354
     """
     stock, design = template.stock, template._problem.design
     if template.last_year != stock.years[-1]:

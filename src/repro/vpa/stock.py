@@ -20,24 +20,37 @@ HIGHEST_MORTALITY = 10.0
 
 @dataclass(frozen=True, eq=False, init=False)
 class Survey:
-    """An index of abundance, proportional to the stock at the time of year `t` when it is taken.
+    """An index of abundance, proportional to the stock at the time of year when it is taken.
 
-        by age:      index(a, y) = q(a) N(a, y) exp(-t Z(a, y)),        Z = F + M
+    With catchability q, timing t and total mortality Z = F + M, the model is ::
+
+        by age:      index(a, y) = q(a) N(a, y) exp(-t Z(a, y))
         aggregated:  index(y)    = q sum over a of u(a, y) N(a, y) exp(-t Z(a, y))
 
-    - `name`: what tables and plots call it.
-    - `index`: a DataFrame, years down and ages across, or a Series by year for an aggregated index. NaN is
-      missing. It is kept as a DataFrame; an aggregated index has one column, labelled with its youngest age.
-    - `timing`: `t`, from 0 (1 January) to 1.
-    - `breaks`: the first year of each new catchability period.
-    - `case_weights`: the weight of each observation in the sum of squares; a number, or shaped like `index`.
-    - `ages`: the ages that an aggregated index adds up. Required for a Series.
-    - `measure`: `u` of an aggregated index: `"numbers"` (1), `"biomass"` (weight) or `"ssb"` (weight times
-      maturity). With `"fbar"` the index is of effort, proportional to the mean F of its ages.
-    - `at_spawning`: an aggregated index sees the stock when it spawns, as SSB does, whatever `timing` says.
-    - `lag`: by how many years the newest value is behind the newest catch. Each peel of a retrospective
-      keeps it. With -1 the year after the last catch is used: its numbers are the last year's survivors, and
-      its Z, weights and maturity are the last year's.
+    Parameters
+    ----------
+    name : str
+        The name that tables and plots give the survey.
+    index : pandas.DataFrame or pandas.Series
+        The index in any unit, with years down and ages across, or a Series by year for an aggregated index.
+        NaN marks a missing value. A Series is kept as a table whose one column is its youngest age.
+    timing : float, default 0
+        When the survey is made, as a fraction of the year from 0 (1 January) to 1.
+    breaks : sequence of int, optional
+        The first year of each new catchability.
+    case_weights : float or pandas.DataFrame, default 1
+        The weight of each value in the sum of squares, as one number or shaped like ``index``.
+    ages : sequence of int, optional
+        The ages that an aggregated index adds up. It is required for a Series.
+    measure : {"numbers", "biomass", "ssb", "fbar"}, default "numbers"
+        What an aggregated index measures. The first three make u equal to 1, to weight, and to weight times
+        maturity. With ``"fbar"`` the index is fishing effort, proportional to the mean F of its ages.
+    at_spawning : bool, default False
+        Whether an aggregated index sees the stock at spawning time, whatever ``timing`` says.
+    lag : int, default 0
+        How many years the newest value is behind the newest catch. Every peel of a retrospective keeps this
+        lag. With -1, the year after the last catch is used too. Its numbers are the last year's survivors,
+        and its Z, weights and maturity are the last year's.
     """
 
     name: str
@@ -116,21 +129,32 @@ class Survey:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Stock:
-    """Everything that is known of a stock.
+    """The data of an assessment: catches at age, biology and surveys.
 
-    - `catch`: numbers caught, years down and ages across, with no gap.
-    - `plus_group`: whether the oldest age holds all the older fish too.
-    - `surveys`: one or more `Survey`s, of any spans. Zeros, and values outside the catch's years and ages,
-      are left out with a warning that counts them.
-    - `natural_mortality`: M per year.
-    - `weight`, `maturity`: weight of a fish in the stock and proportion mature. Both are needed for SSB.
-    - `fishing_before_spawning`, `mortality_before_spawning`: the shares `f` and `m` of F and M that come
-      before spawning.
-
-    Each of the last five is a number, a Series by age, or a table that covers the catch, and is kept as a
-    table.
+    Each biological input can be one number, a Series by age, or a table that covers the catch, and is kept as
+    a table. Spawning stock biomass (SSB) is ::
 
         SSB(y) = sum over a of maturity weight N exp(-f F - m M)
+
+    Parameters
+    ----------
+    catch : pandas.DataFrame
+        The numbers caught, with years down and ages across. It must have no gaps.
+    surveys : sequence of Survey
+        One or more surveys, which may cover different years and ages. Zeros, and values outside the years and
+        ages of the catch, are left out with a warning.
+    natural_mortality : float, pandas.Series or pandas.DataFrame, default 0.2
+        M, per year.
+    weight : float, pandas.Series or pandas.DataFrame, optional
+        The mean weight of a fish in the stock. It is needed for biomass and SSB.
+    maturity : float, pandas.Series or pandas.DataFrame, optional
+        The proportion of the fish that are mature. It is needed for SSB.
+    fishing_before_spawning : float, pandas.Series or pandas.DataFrame, default 0
+        The share f of the year's F that comes before spawning.
+    mortality_before_spawning : float, pandas.Series or pandas.DataFrame, default 0
+        The share m of the year's M that comes before spawning.
+    plus_group : bool, default False
+        Whether the oldest age includes all the older fish.
     """
 
     catch: pd.DataFrame
@@ -197,7 +221,7 @@ class Stock:
         return self.catch.columns.tolist()
 
     def __repr__(self) -> str:
-        ages = span(self.ages) + "+" * self.plus_group
+        ages = f"{span(self.ages)}+" if self.plus_group else span(self.ages)
         return f"Stock({span(self.years)}, ages {ages}, surveys {[s.name for s in self.surveys]})"
 
 

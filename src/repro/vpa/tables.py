@@ -22,6 +22,12 @@ def span(values: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
+def age_span(ages: Iterable[int]) -> str:
+    """`age 3`, or `ages 3-6`."""
+    distinct = set(ages)
+    return f"{'age' if len(distinct) == 1 else 'ages'} {span(distinct)}"
+
+
 def whole_labels(labels: Iterable[object], what: str, name: str) -> pd.Index:
     """`labels` as distinct integers; `name` is "year" or "age"."""
     given = list(labels)

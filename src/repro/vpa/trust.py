@@ -1,5 +1,6 @@
-"""Whether a fit can be believed: signs that it is implausible, and how far it hangs on its F rules."""
+"""Whether a fit can be believed: signs that it is implausible, and how far it depends on its F rules."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -7,17 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.common.errors import InputError
-from repro.vpa.estimates import Fit
+from repro.common.errors import DataWarning, InputError
+from repro.vpa.estimates import Fit, fit
 from repro.vpa.model import Model, ages_below_the_oldest, completed
 from repro.vpa.newton import minimise
 from repro.vpa.objective import as_problem
-from repro.vpa.tables import span
+from repro.vpa.stock import Stock, changed
+from repro.vpa.tables import age_span, span
 
 LOWEST_USUAL_FBAR = 0.05
 LOWEST_LAST_FBAR = 0.005
 HIGHEST_FBAR = 3.0
 RATIOS = (0.8, 1.25)
+CONVERGING_F = 2.0  # once a cohort has met this much F, its last year hardly matters (Pope, 1972)
+FEWEST_CONVERGED_YEARS = 5
 
 
 def implausibilities(result: Fit) -> list[str]:
@@ -27,11 +31,12 @@ def implausibilities(result: Fit) -> list[str]:
     usual, last = fbar[catch > 0].median(), fbar.iloc[-1]
     if usual < LOWEST_USUAL_FBAR:
         found.append(
-            f"The median Fbar is {usual:.2g}. Catches that take so little of a stock cannot tell its size."
+            f"The median Fbar is {usual:.2g}. Catches that take so little of a stock say little about its "
+            "size."
         )
     # A fishery that has nearly closed has a low F with good reason.
     elif last < LOWEST_LAST_FBAR and catch.iloc[-1] > catch.median() / 10:
-        found.append(f"Fbar falls to {last:.2g} in {result.last_year} with no like fall in the catch.")
+        found.append(f"Fbar falls to {last:.2g} in {result.last_year} without a similar fall in the catch.")
     if (high := fbar > HIGHEST_FBAR).any():
         found.append(
             f"Fbar is above {HIGHEST_FBAR:g} in {span(fbar.index[high])} and reaches {fbar.max():.2g}, which "
@@ -40,16 +45,80 @@ def implausibilities(result: Fit) -> list[str]:
     return found
 
 
+def fewest_years(ages: int) -> int:
+    """The length of a series in which enough cohorts are followed from the youngest age to the oldest."""
+    return ages - 1 + FEWEST_CONVERGED_YEARS
+
+
+def lack_of_convergence(result: Fit) -> str | None:
+    """Why the series is too short for the catches to fix the scale of the surveys, if it is."""
+    fbar, needed = result.summary["fbar"], fewest_years(len(result.stock.ages))
+    surveyed = result.residuals.dropna(how="all").index
+    converged = int((fbar[::-1].cumsum().reindex(surveyed) >= CONVERGING_F).sum())
+    if len(fbar) < needed:
+        reason = f"It has {len(fbar)} years, and {len(result.stock.ages)} ages need at least {needed}."
+    elif converged < FEWEST_CONVERGED_YEARS:
+        reason = (
+            f"The surveys cover {converged} of the years from which Fbar adds up to {CONVERGING_F:g} or "
+            f"more, and should cover at least {FEWEST_CONVERGED_YEARS}."
+        )
+    else:
+        return None
+    return (
+        f"The series is too short for the VPA to converge, so the size of the stock is poorly known. {reason}"
+    )
+
+
+def doubtful_zeros(stock: Stock) -> dict[str, pd.DataFrame]:
+    """For weight and maturity, the cells whose zero takes fish out of SSB and probably means "missing"."""
+    if stock.weight is None or stock.maturity is None:
+        return {}
+    caught = stock.catch > 0
+    cells = {
+        "weight": caught & (stock.weight == 0) & (stock.maturity > 0),
+        "maturity": caught & (stock.maturity == 0) & (stock.maturity.median() > 0.5),
+    }
+    return {part: table for part, table in cells.items() if table.any(axis=None)}
+
+
+def without_each_survey(result: Fit, model: Model) -> dict[str, Fit | None]:
+    """The fit with each survey left out in turn, or None where the others cannot tune `model`."""
+    stock, fits = result.stock, dict[str, Fit | None]()
+    # The ages that are reported stay as they are, but those that are estimated may have to change.
+    model = replace(
+        model,
+        fbar_ages=result.model.fbar_ages,
+        abundance_ages=result.model.abundance_ages,
+    )
+    for survey in stock.surveys:
+        rest = changed(stock, surveys=tuple(other for other in stock.surveys if other is not survey))
+        try:
+            with warnings.catch_warnings(action="ignore", category=DataWarning):
+                fits[survey.name] = fit(rest, model)
+        except InputError:
+            fits[survey.name] = None
+    return fits
+
+
 def other_rules(result: Fit) -> pd.DataFrame:
-    """Refit under each of the other F rules that an assessor might have chosen, one change at a time.
+    """Refit a VPA under each of the other F rules that an assessor might have chosen, one at a time.
 
-    A row for each rule that applies, with the columns
+    Parameters
+    ----------
+    result : Fit
+        A fit to all of its stock's years.
 
-    - `last`, `median`: its SSB (or abundance, without one) over that of `result`, in the last year and as the
-      median of all years.
-    - `misfit`: n log(its sum of squares / that of `result`), which is negative where it fits better.
-    - `trouble`: whether it failed to converge inside its bounds, or is implausible.
-    - `is_ratio`: whether it only scales the oldest age's F, by a factor that is our own choice.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each rule that applies, with these columns.
+
+        - ``last`` and ``median``: the rule's SSB divided by that of ``result``, in the last year and as the
+          median of all years. Abundance is used if the stock has no SSB.
+        - ``misfit``: n times the log of the ratio of the two sums of squares, for n survey values. It is
+          negative if the rule fits better.
+        - ``trouble``: whether the refit failed to converge inside its bounds, or is implausible.
+        - ``is_ratio``: whether the rule only scales the oldest age's F, by a factor of our own choosing.
 
     Examples
     --------
@@ -71,7 +140,7 @@ def other_rules(result: Fit) -> pd.DataFrame:
             continue
         tried.append(model)
         try:
-            other = _refit(result, model)
+            other = refit(result, model)
         except InputError:  # the rule cannot take these data, as the linked one cannot a zero catch
             continue
         ratio = other.summary[size] / summary[size]
@@ -87,7 +156,7 @@ def other_rules(result: Fit) -> pd.DataFrame:
     return table.astype(dict(zip(columns, [float, float, float, bool, bool], strict=True)))
 
 
-def _refit(result: Fit, model: Model) -> Fit:
+def refit(result: Fit, model: Model) -> Fit:
     """`fit`, started from `result` if that is sound."""
     model = completed(model, result.stock, [result.last_year])
     problem = as_problem(result.stock, model)
@@ -110,7 +179,7 @@ def _alternatives(result: Fit) -> Iterator[tuple[str, dict[str, Any]]]:
         usual = completed(Model(estimated_ages=estimated), stock, stock.years[-1:]).oldest_age_from or ()
         for ages in ((younger[-1],), tuple(usual)):
             yield (
-                f"the oldest age's F from age{'s' * (len(ages) > 1)} {span(ages)}",
+                f"the oldest age's F from {age_span(ages)}",
                 {"oldest_age_from": ages},
             )
     every = tuple(age for age in younger if age >= estimated[0] and age not in (model.fixed_numbers or {}))
