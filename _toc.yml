@@ -62,6 +62,8 @@ parts:
             file: book/path-decision
           - title: How robust are the conclusions?
             file: book/sensitivity-path
+      - title: What the studies teach together
+        file: book/lessons
   - caption: Checking the originals
     chapters:
       - title: Concordance
