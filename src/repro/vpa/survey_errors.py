@@ -119,9 +119,17 @@ class SurveyErrors:
         """
         picked = sparse.eye_array(len(residuals), format="csr")[self._used]
         means = sparse.diags_array(1 / self._cruise_size[:, 0]) @ self._by_cruise @ picked
+        own = picked - self._by_cruise.T @ means
+        # The mean of a survey with few ages is the noisier for it.
+        own_variance = ((own @ residuals) ** 2).sum() / max(own.shape[0] - means.shape[0], 1)
+        of_ages = own_variance / self._cruise_size[:, 0]
+        variance = of_ages + max(np.mean((means @ residuals) ** 2 - of_ages), NO_EFFECT**2)
         filters = []
         for part, (now, then), correlation in zip(
-            (means, picked - self._by_cruise.T @ means), self._successive, correlations, strict=True
+            (sparse.diags_array(np.sqrt(variance.mean() / variance)) @ means, own),
+            self._successive,
+            correlations,
+            strict=True,
         ):
             size = part.shape[0]
             kept = np.full(size, np.sqrt(1 - correlation**2))
@@ -192,9 +200,10 @@ class SurveyErrors:
         surveys = slice(self._surveys)
         sd = np.linalg.norm(scaled[:, surveys], axis=0)
         # Surveys share one correlation. A negative one comes of the fit absorbing what they share.
+        size = np.zeros_like(table[:, surveys])
+        size[self._cruise_cells] = self._cruise_size[:, 0]
         found, most = (
-            (part.sum(axis=1) ** 2).sum() - (part**2).sum()
-            for part in (table[:, surveys], seen[:, surveys] * sd)
+            (part.sum(axis=1) ** 2).sum() - (part**2).sum() for part in (size * table[:, surveys], size * sd)
         )
         common = np.clip(_ratio(found, most), 0, 1)
         year_effects = np.vstack([np.sqrt(common) * sd, np.sqrt(1 - common) * np.diag(sd)])
