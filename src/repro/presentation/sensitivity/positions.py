@@ -80,7 +80,7 @@ class Survey:
         """Whether every value of this assumption that can test the finding gives the default result."""
         default = self.default.outcome(finding)
         results = (each.outcome(finding) for each in self.positions[assumption])
-        return all(each == default or each.holds is None for each in results)
+        return all(not each.differs_from(default) or each.holds is None for each in results)
 
     def grid(self) -> pd.DataFrame:
         rows = [
