@@ -9,7 +9,7 @@ from repro.common.errors import InputError
 from repro.documents import egegik
 from repro.documents.egegik.counts import MAJOR_AGES
 from repro.documents.egegik.estimators import FORECAST_TABLE, series_lognormal_variance
-from repro.documents.egegik.tables import NUMBERS
+from repro.documents.egegik.tables import NUMBERS, _wild_fits
 from repro.exhibits.printed import Printed
 
 PRINTED = Printed("egegik")
@@ -78,6 +78,12 @@ def test_every_parameter_acts_and_its_extremes_work(changes):
 def test_the_models_are_compared_on_the_fewest_broods():
     parameters = egegik.Parameters(replicates=100, first_brood_year=1966, shortest_span=6)
     assert egegik.model_comparison(parameters).values["Bias of b"].notna().all()
+
+
+def test_a_wild_fit_with_counting_error_is_flagged():
+    sheet = {"λ = 1.0": np.array([1.0, 1.0, 1.0]), "λ = 1.5": np.array([2.9, 3.1, 0.3])}
+    assert next(_wild_fits(sheet)).startswith("For 2 broods")
+    assert not any("trusted" in note for note in egegik.table("C3").notes)
 
 
 def test_equal_weights_give_the_mean_of_the_two_members():

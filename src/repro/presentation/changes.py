@@ -38,6 +38,8 @@ class Retest:
             return f"{STATES[self.rerun.holds]} (no parameter affects it)"
         if self.rerun.holds is None:
             return "can no longer be tested" if self.is_overturned else "still cannot be tested"
+        if self.default.holds is None:
+            return f"now {STATES[self.rerun.holds]}"
         if self.is_overturned:
             return "now supported" if self.rerun.holds else "no longer supported"
         if not self.rerun.differs_from(self.default):

@@ -160,6 +160,6 @@ def interval_is_reliable(held: pd.Series, confidence: float) -> Outcome:
         return Outcome(100 * inside / runs, False, f"{result}, which is {side} than chance can explain.")
     if runs < ENOUGH_RUNS:
         return Outcome(
-            100 * inside / runs, None, f"{result}, but so few runs cannot show that it is reliable."
+            100 * inside / runs, None, f"{result}. That is too few runs to tell whether it is reliable."
         )
     return Outcome(100 * inside / runs, True, f"{result}, which is within the range expected by chance.")

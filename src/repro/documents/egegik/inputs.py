@@ -2,7 +2,7 @@
 
 from repro.exhibits import Inputs
 
-from .counts import ESCAPEMENT, read_brood_cells, read_escapement
+from .counts import ESCAPEMENT, NAMED_AGES, OTHER, YOUNG, read_brood_cells, read_escapement
 from .history import COLUMNS, OBSERVED_RUN, RECOVERED, history
 from .parameters import Parameters
 
@@ -20,7 +20,11 @@ def _files() -> dict[str, str]:
 def _values(parameters: Parameters) -> dict[str, float]:
     used = history(parameters.brood_file)
     table = used.to_frame()
-    names = {name: f"Return at age {name}" if name[0].isdigit() else name for name in COLUMNS}
+    names = {age: f"Return at age {age}" for age in NAMED_AGES} | {
+        ESCAPEMENT: "Escapement",
+        OTHER: "Return at other ages",
+        YOUNG: "Return at other ages under 6",
+    }
     counts = {
         f"{names[name]} of brood year {year}": float(count)
         for name in COLUMNS
@@ -35,5 +39,5 @@ INPUTS = Inputs(
     _values,
     note="Counts are in fish, and the last column lists those that we recovered from the report's results. "
     f"“{OBSERVED_RUN}” is the whole run in the calendar year of that row. You may correct counts and add "
-    "later years. A count that you leave blank is taken from the recovered table.",
+    "later years. A count up to 1981 that you leave blank is taken from the recovered table.",
 )

@@ -35,6 +35,7 @@ def summary(results: Results) -> str:
     if results.agreement is None:
         return f"{_CLAIM}\n\n{_of_a_rerun(results)}"
     share = (results.agreement.exact + results.agreement.close) / results.agreement.compared
+    traced = "most" if results.agreement.explained > results.agreement.unexplained else "some"
     supported, tried = results.robustness.get("recommendation", (0, 0))
     if not results.outcomes["recommendation"].holds:
         standing = "but the recommendation fails"
@@ -45,10 +46,10 @@ def summary(results: Results) -> str:
     held, later = recommended_runs(results.parameters)["held"], later_scores().iloc[0]
     inside = f"all {len(held)}" if held.all() else f"{held.sum()} of the {len(held)}"
     return (
-        f"{_CLAIM}\n\n*{'Mostly' if share > 0.5 else 'Only partly'} reproduced, {standing}.* "
-        f"We match {share:.0%} of the checkable results to within 0.5%. With the report's arithmetic "
-        f"corrected, {_ranking(results)}. It wins in {supported} of the {tried} settings that we tried. Its "
-        f"{results.parameters.confidence:.0%} prediction interval contained {inside} runs in the report, "
-        f"but in a separate test it contained only {later['Inside the interval']:.0f} of the "
-        f"{later['Runs']:.0f} runs since."
+        f"{_CLAIM}\n\n*{'Mostly' if share > 0.5 else 'Only partly'} reproduced, {standing}.* We match "
+        f"{share:.0%} of the checkable results to within 0.5%, and {traced} of the rest trace back to "
+        f"errors in the report. With those corrected, {_ranking(results)}. It wins in {supported} of the "
+        f"{tried} settings that we tried. Its {results.parameters.confidence:.0%} prediction interval "
+        f"contained {inside} runs in the report, but in a separate test it contained only "
+        f"{later['Inside the interval']:.0f} of the {later['Runs']:.0f} runs since."
     )

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from repro.common.errors import unknown_name
+from repro.common.phrases import counted
 from repro.exhibits import Mark, Table, as_input, as_unavailable, name_of, uncounted
 
 from . import combined, single
@@ -48,6 +49,7 @@ _MAKERS: dict[int | str, Callable[..., object]] = {
     49: combined.fill_criteria,
 }
 MADE_BY = {str(number): name_of(maker) for number, maker in _MAKERS.items()}
+WILD_FACTOR = 3
 NEEDS_SPAWNER_AGES = "This needs the ages of each year's spawners, which the report does not print."
 WEIGHTED = tuple(map(str, (*range(50, 54), *range(58, 62), 66, 67)))
 
@@ -123,6 +125,16 @@ def weights_note(parameters: Parameters) -> list[str]:
     return []
 
 
+def _wild_fits(sheet: Sheet) -> Iterator[str]:
+    first, second = (sheet[f"λ = {ratio}"] for ratio in single.VARIANCE_RATIOS)
+    if wild := int((np.maximum(first, second) > WILD_FACTOR * np.minimum(first, second)).sum()):
+        yield (
+            f"For {counted(wild, 'brood')}, the two forecasts differ by a factor of more than "
+            f"{WILD_FACTOR}. A fit that allows for counting error can end at an implausible curve, so those "
+            "forecasts should not be trusted."
+        )
+
+
 def table(number: int | str, parameters: Parameters | None = None) -> Table:
     """One of the report's tables, 1 to 67 or "C1" to "C4", computed from the brood table."""
     number, parameters = str(number), parameters or Parameters()
@@ -137,6 +149,8 @@ def table(number: int | str, parameters: Parameters | None = None) -> Table:
     notes = list(conventions_of(number)) if parameters.conventions == "report" else []
     if number in WEIGHTED:
         notes = weights_note(parameters) + notes
+    if number.startswith("C"):
+        notes = [*_wild_fits(sheet), *notes]
     if number == "67":
         notes.insert(0, f"The limits are those of the {100 * parameters.confidence:g}% prediction interval.")
     return Table(
