@@ -125,8 +125,8 @@ def _oldest_age(parameters: Parameters) -> Outcome:
     return Outcome(
         catch / mortality,
         catch > mortality,
-        f"Raising the catch at age 10 by {oldest_age.ERROR:.0%} moves spawning biomass by {catch:.2f}%. As "
-        f"many extra natural deaths move it by {mortality:.2f}%.",
+        f"Raising the catch at age 10 by {oldest_age.ERROR:.0%} moves spawning biomass by {catch:.2f}%. The "
+        f"same number of extra natural deaths moves it by {mortality:.2f}%.",
     )
 
 
@@ -192,12 +192,13 @@ def _rules_out(parameters: Parameters) -> Outcome:
     demands = simulated.guilty_demands(stocks)
     wrongly = int((demands > 1).sum())
     rightly = int((simulated.demands(stocks) > 1).to_numpy().sum()) - wrongly
-    return Outcome(
-        demands.max(),
-        demands.max() <= 1,
-        f"The test rules out the true cause in {words.out_of(wrongly, len(stocks), 'stock')}. It rules out "
-        f"{words.out_of(rightly, 2 * len(stocks), 'other input')}.",
-    )
+    result = "The test never rules out the true cause, but it never rules out any other input either."
+    if wrongly or rightly:
+        result = (
+            f"The test rules out the true cause in {words.out_of(wrongly, len(stocks), 'stock')}. It rules "
+            f"out {words.out_of(rightly, 2 * len(stocks), 'other input')}."
+        )
+    return Outcome(demands.max(), demands.max() <= 1, result)
 
 
 def _slope_misses(parameters: Parameters) -> Outcome:
@@ -239,7 +240,7 @@ def _scan_agrees(parameters: Parameters) -> Outcome:
     significance = "is significant" if scan.detected else "does not count as a real change"
     result = f"The change that fits best begins in {scan.onset}, and {significance} (p = {scan.p:.2g})."
     if scan.detected and len(inputs := scan.rivals["input"].unique()) > 1:
-        result += f" Changes in {words.names(inputs)} fit about equally well."
+        result += f" The scan cannot tell whether {' or '.join(map(name, inputs))} changed."
     return Outcome(
         scan.onset, scan.detected and abs(scan.onset - YEAR_OF_CHANGE) <= YEARS_EITHER_SIDE, result
     )
@@ -261,9 +262,9 @@ FINDINGS = (
         "The retrospective pattern is too large to be due to chance.",
         "document",
         _beyond_chance,
-        rule="We refit the assessment to its own predictions with new survey errors, which are as large and "
-        "as persistent as its residuals. The real ρ must lie outside the central 95% of the simulated "
-        "values.",
+        rule="We refit the assessment to its own predictions with new survey errors, whose size and "
+        "persistence are estimated from the residuals after allowing for the best single change in "
+        "catchability. The real ρ must lie outside the central 95% of the simulated values.",
         evidence="Figure 1",
         overturned_by={"first_peel_year": 2002},
         caveat="The author judged this by eye, and the test is ours.",

@@ -1,7 +1,7 @@
 """Figures 1, 10 and 16-49: the retrospective pattern, the directions that move it, and steps along them."""
 
 from repro import vpa
-from repro.documents.herring import design
+from repro.documents.herring import design, words
 from repro.documents.herring.assessment import QUANTITY_NAMES, SCHEME_NAMES, Assessment, assess, repair
 from repro.documents.herring.parameters import Parameters
 from repro.documents.herring.stock_figures import Sheet, left_out, surveys_among
@@ -30,14 +30,11 @@ def _after(assessment: Assessment, scheme: str) -> str:
 
 
 def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
-    notes = []
+    notes, floored_inputs = [], []
     for scheme in filter(None, schemes):
         _, _, floored, retro = assessment.perturbed(scheme)
         if floored and scheme in HANG_ON_THE_FLOOR:
-            notes.append(
-                f"This figure depends on a guess: the floor of {assessment.parameters.multiplier_floor:g} "
-                f"replaces {floored} of the multipliers on the {INPUTS[scheme]}."
-            )
+            floored_inputs.append(f"{words.count(floored)} of the {INPUTS[scheme]}")
         if retro.trouble:
             notes.insert(
                 0, f"The results with the {INPUTS[scheme]} perturbed cannot be trusted. {retro.trouble}"
@@ -46,6 +43,11 @@ def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
             notes.insert(
                 0, f"We found no step in the {INPUTS[scheme]} that removes ρ, and show the last one tried."
             )
+    if floored_inputs:
+        notes.append(
+            f"This figure depends on a guess: the floor of {assessment.parameters.multiplier_floor:g} under "
+            f"the multipliers applies to {words.joined(floored_inputs)}."
+        )
     return notes
 
 

@@ -68,7 +68,8 @@ def perfect_table(parameters: Parameters) -> Table:
         "Simulated stocks with one misspecification each, and surveys without error. The table gives the ρ "
         "of spawning biomass, the input with the largest slope, and the year after which the direction for "
         "the misspecified input turns from positive to negative. The last column is the length of the step "
-        "that this input's slope calls for, divided by the length of the true error.",
+        "that this input's slope calls for, divided by the length of the true error. Each length is the "
+        "square root of the sum of the squared changes in the multipliers.",
         values.set_axis(pd.Index(names, name="Misspecification")),
         title="The diagnosis when the cause is known",
         digits={"ρ": 2, "Direction turns after": 0, "Step ÷ true error": 2},

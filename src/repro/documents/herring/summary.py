@@ -10,7 +10,7 @@ _CLAIM = (
     "around 1995."
 )
 _CONTROL = {
-    True: "However, a simulated stock with nothing wrong in it gives the same result, so that result "
+    True: "However, a simulated stock with nothing wrong in it gets the same diagnosis, which therefore "
     "says little about the cause.",
     False: "A simulated stock with nothing wrong in it gets a different diagnosis.",
     None: "We could not fit a simulated stock to compare it with.",
@@ -21,7 +21,13 @@ def summary(results: Results) -> str:
     """What the author concluded, and how well it holds in this run."""
     holds = {name: outcome.holds for name, outcome in results.outcomes.items()}
     found = _in_a_rerun(holds) if results.agreement is None else _at_the_defaults(results, holds)
-    return paragraphs(_CLAIM, paragraph(found, _CONTROL[holds["faultless-alike"]]))
+    control = _CONTROL[holds["faultless-alike"]]
+    if holds["faultless-alike"] and not holds["catch-leads"]:  # the lead may then be with the case weights
+        control = (
+            "Among catch, natural mortality and survey catchability, a simulated stock with nothing wrong "
+            "in it has the same leading suspect as the herring."
+        )
+    return paragraphs(_CLAIM, paragraph(found, control))
 
 
 def _at_the_defaults(results: Results, holds: dict[str, bool | None]) -> str:
@@ -35,14 +41,15 @@ def _at_the_defaults(results: Results, holds: dict[str, bool | None]) -> str:
     doubt = ", but the diagnosis proves little" if holds["faultless-alike"] else ""
     exception = {
         True: "",
-        False: ", but his correction to the catches does not work as reported",
-        None: ", although his correction to the catches is not described fully enough to repeat",
+        False: ", but one of his follow-up calculations does not come out as reported",
+        None: ", although one of his follow-up calculations is not described fully enough to repeat",
     }[holds["catch-step"]]
     counts = results.robustness.get("catch-leads")
     return paragraph(
         f"*{verdict}{doubt}.*",
         f"We match {'his' if is_reproduced else 'only part of his'} assessment and diagnosis{exception}.",
-        f"The catches come first under {counts.supported} of the {counts.tried} settings that we tried."
+        f"The catches are the leading suspect under {counts.supported} of the {counts.tried} settings that "
+        "we tried."
         if counts
         else "",
     )

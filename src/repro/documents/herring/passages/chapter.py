@@ -68,8 +68,8 @@ def chance(parameters: Parameters) -> str:
         return outcome.result
     return paragraph(
         "The author thought that the pattern was too large to be due to chance. To test this, we refit the "
-        "assessment to simulated surveys whose errors are as large as the real residuals, and persist as "
-        "long.",
+        "assessment to simulated surveys whose errors resemble the real ones in their size and in their "
+        "persistence from year to year.",
         outcome.result,
         "This supports his view."
         if outcome.holds
@@ -113,9 +113,10 @@ def which_steps(parameters: Parameters) -> str:
     if given == design.STEPS:
         return "The table shows what each of the paper's four steps does."
     if found := [scheme for scheme, step in given.items() if step is None]:
+        inputs = "each input" if len(found) == len(given) else words.names(found)
         return (
-            f"For {words.names(found)}, this run does not take the paper's step, which suits only the "
-            "paper's assessment. It searches for the step that brings the ρ of SSB to zero."
+            f"For {inputs}, this run searches for the step that brings the ρ of SSB to zero, instead of "
+            "taking the paper's step."
         )
     return "The table shows what each of the steps chosen for this run does."
 
@@ -126,10 +127,11 @@ def after_the_steps(parameters: Parameters) -> str:
     after = {s: assessment.rho("ssb", s) for s in vpa.SCHEMES if not assessment.perturbed(s).retro.trouble}
     removed = [scheme for scheme, rho in after.items() if abs(rho) < NEAR_ZERO * abs(before)]
     sentences = [f"Before any correction, the ρ of SSB is {number(before)}."]
-    if removed:
+    if len(removed) == len(vpa.SCHEMES):
+        sentences.append("It is close to zero after each of the four steps.")
+    elif removed:
         sentences.append(
-            "It is close to zero after the step in "
-            f"{'each of ' if removed[1:] else ''}{words.names(removed)}."
+            f"It is close to zero after the {'steps' if removed[1:] else 'step'} in {words.names(removed)}."
         )
     sentences += [
         f"The step in {name(scheme)} leaves it at {number(rho)}."
@@ -216,11 +218,11 @@ def control(parameters: Parameters) -> str:
     faultless = simulated.faultless_diagnosis(parameters)
     assert faultless is not None
     return (
-        "**The stock with nothing wrong in it gets the same diagnosis as the herring.** It has no "
-        "retrospective pattern at all. Case weights have no effect on it, because its surveys have no "
-        f"error. Among the other three inputs, {name(faultless.suspect)} has the largest slope, as in the "
-        f"herring, and its direction {words.sign_change(faultless.year)}. The slopes show where a change "
-        "would move ρ, whether or not anything is wrong there."
+        "**The stock with nothing wrong in it gets the same diagnosis as the herring.** Its ρ is zero. Case "
+        "weights have no effect on it, because its surveys have no error. Among the other three inputs, "
+        f"{name(faultless.suspect)} has the largest slope, as in the herring, and its direction "
+        f"{words.sign_change(faultless.year)}. The slopes show where a change would move ρ, whether or not "
+        "anything is wrong there."
     )
 
 
@@ -330,7 +332,9 @@ def _doubts_about_the_input(parameters: Parameters) -> str:
     closest = rhos.idxmin().lower() if len(rhos) > 1 else name(scan.input)
     return paragraph(
         "The scan does not settle which input changed.",
-        f"A change in {' or '.join(map(name, rivals))} fits about as well." if rivals else "",
+        f"A change in {' or '.join(map(name, rivals))} fits less well, but not significantly so."
+        if rivals
+        else "",
         "So large an error in the catch is hard to believe."
         if scan.input == "catch" and scan.factor > 3
         else "",

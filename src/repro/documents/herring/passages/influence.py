@@ -21,7 +21,8 @@ def floor(parameters: Parameters) -> str:
     )
     return paragraph(
         f"The choice of floor matters for {sensitive}." if sensitive else "",
-        f"For {insensitive}, it moves ρ by no more than {_LITTLE:.0%} of its uncorrected value."
+        f"For {insensitive}, the choice of floor moves ρ by no more than {_LITTLE:.0%} of its uncorrected "
+        "value."
         if insensitive
         else "",
     )
@@ -103,5 +104,5 @@ def _without_the_worst_indices(parameters: Parameters) -> str:
     return paragraph(
         "If we drop the ten indices whose weights contribute most to the ρ of SSB, it goes from "
         f"{number(before)} to {number(after)}.",
-        "Those indices therefore do not explain the pattern." if after / before > 0.5 else "",
+        "Most of the pattern therefore remains without them." if after / before > 0.5 else "",
     )

@@ -15,8 +15,8 @@ def recovery(table: pd.DataFrame) -> str:
     rho, slopes = table.loc["ρ, SSB"], table.filter(like="Slope", axis=0)
     leaders = set() if slopes.isna().any(axis=None) else set(slopes.idxmax().str.removeprefix("Slope %, "))
     return paragraph(
-        f"The ρ of SSB is {number(rho['Recovered'])} with the recovered indices, and between "
-        f"{number(rho.iloc[1:].min())} and {number(rho.iloc[1:].max())} with the printed ones.",
+        f"For the book's own data, the ρ of SSB is {number(rho['Recovered'])} with the recovered indices, "
+        f"and between {number(rho.iloc[1:].min())} and {number(rho.iloc[1:].max())} with the printed ones.",
         f"In every case {leaders.pop().lower()} has the largest slope, so that result does not depend on "
         "the recovery."
         if len(leaders) == 1
@@ -28,8 +28,9 @@ def real_tests(table: pd.DataFrame) -> str:
     """From the values of `unfitted_table`."""
     numbers, _, residuals = (f"{row[UNFITTED]} of the {row['Printed values']}" for _, row in table.iterrows())
     return (
-        f"With no fit at all, {numbers} numbers at age still agree with the paper, but only {residuals} "
-        "residuals do. The numbers at age therefore test mainly the cohort equation and the rules for F."
+        f"When we skip the fit of the paper's own assessment, {numbers} numbers at age still agree with the "
+        f"paper, but only {residuals} residuals do. The numbers at age therefore test mainly the cohort "
+        "equation and the rules for F."
     )
 
 
