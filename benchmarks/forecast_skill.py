@@ -23,11 +23,13 @@ def scores(table: BroodTable, rule: str, first: int, last: int) -> dict[str, flo
     record = record.assign(previous=runs.set_axis(runs.index + 1), largest=runs.cummax().shift())
     record = record.loc[first:last].dropna()
     estimate, observed = record["estimate"], record["observed"]
+    means = [forecast_run(table, year, rule=rule).mean for year in record.index]
     return {
         "years": len(record),
         "mase": (estimate - observed).abs().mean() / (record["previous"] - observed).abs().mean(),
         "held": observed.between(record["lower"], record["upper"]).mean(),
         "bias": estimate.sum() / observed.sum() - 1,
+        "bias_of_mean": sum(means) / observed.sum() - 1,
         "highest": (estimate / record["largest"]).max(),
     }
 
@@ -44,9 +46,10 @@ def main(folder: str, first: str = "2000", last: str = "2024") -> None:
     if not results:
         raise SystemExit(f"{folder} holds no brood table that can be forecast.")
     print(
-        "| Rule | Stock | Years | MASE | 80% limits held | Bias of the sum | Highest forecast / record run |"
+        "| Rule | Stock | Years | MASE | 80% limits held | Bias of the sum | Of the sum of means "
+        "| Highest forecast / record run |"
     )
-    print("|---|---|--:|--:|--:|--:|--:|")
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
     for rule in RULES:
         stocks = pd.DataFrame(results).T.loc[rule]
         overall = stocks.mean().to_dict() | {
@@ -56,7 +59,7 @@ def main(folder: str, first: str = "2000", last: str = "2024") -> None:
         for name, row in [*stocks.to_dict("index").items(), ("Mean (highest of all)", overall)]:
             print(
                 f"| {rule} | {name} | {row['years']:.0f} | {row['mase']:.3f} | {row['held']:.0%} "
-                f"| {row['bias']:+.0%} | {row['highest']:.2f} |"
+                f"| {row['bias']:+.0%} | {row['bias_of_mean']:+.0%} | {row['highest']:.2f} |"
             )
 
 

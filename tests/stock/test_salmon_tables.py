@@ -78,6 +78,11 @@ SAME_BROODS = {
     "each year's run as well": table(SPAWNERS, AGES, (3 * SPAWNERS).rename("Total run")),
     "escapement in thousands": table((SPAWNERS / 1000).rename("Escapement (x1000)"), AGES),
     "a longer heading": table(SPAWNERS.rename("Wild spawning stock"), AGES),
+    "fish aged as well": table(SPAWNERS, (AGES // 99).add_prefix("n"), AGES.add_prefix("age"), RECRUITS),
+    "several kinds of spawner": table(
+        SPAWNERS.rename("Total brood year spawners"), (SPAWNERS / 2).rename("Female spawners"), AGES
+    ),
+    "long, under other words": long_form(AGES, "ReturnsByAge", SPAWNERS, RECRUITS.rename("Total_Returns")),
     "long proportions": long_form(SHARES, "proportion", SPAWNERS, RECRUITS),
     "long, with a repeated total": long_form(AGES, "n", SPAWNERS, RECRUITS),
     "two rows of headings": "Brood year,Spawners,Age,,\n,,3,4,5\n"
@@ -99,6 +104,19 @@ def test_layouts_of_the_same_broods(saved, layout):
 def test_the_same_fish_by_european_age_and_by_total_age():
     european = AGES.set_axis(["1.1", "1.2", "1.3"], axis=1).assign(**{"1.3": AGES["5"] - 9, "2.2": 9})
     assert list(read_brood_table(table(AGES, european)).ages) == ["1.1", "1.2", "1.3", "2.2"]
+
+
+def test_a_long_table_with_both_kinds_of_age_is_read_by_the_finer():
+    rows = long_form(AGES.set_axis(["1.2", "1.3", "2.2"], axis=1), "n").rename(columns={"age": "label"})
+    rows = rows.assign(
+        age=rows["label"].map({"1.2": 4, "1.3": 5, "2.2": 5}), label="AgeClass_" + rows["label"]
+    )
+    assert read_brood_table(rows).returns["2.2"].tolist() == AGES["5"].tolist()
+
+
+def test_ocean_ages_are_not_taken_for_total_ages():
+    with pytest.raises(InputError, match="no ages"):
+        read_brood_table(AGES.add_prefix("ocean age "))
 
 
 RUN_SHARES = RUNS.div(RUNS.sum(axis=1), axis=0)
@@ -180,7 +198,7 @@ DOUBTS = {
     "The ages do not add up to the column 'recruits': their sum is typically 0.8": table(
         SPAWNERS, AGES, RECRUITS / 0.8
     ),
-    "The columns 'spawners (kg)' and": table(SPAWNERS.rename("spawners (kg)"), AGES),
+    "The columns 'age3', ": table(SPAWNERS, (AGES // 99).add_prefix("n_age"), AGES.add_prefix("age")),
     "In each row the ages add up to the escapement plus the catch": table(
         ESCAPEMENT, CATCH, RUNS
     ).rename_axis("brood_year"),
@@ -194,6 +212,12 @@ def test_a_table_at_odds_with_itself_says_so_first(analysis, doubt, layout):
     result = analysis(layout)
     assert opening(result).startswith(doubt)
     assert any(doubt in warning for warning in result.to_dict()["warnings"])
+
+
+@pytest.mark.parametrize("returns", [RECRUITS, AGES], ids=["recruits", "ages"])
+def test_spawners_of_another_kind_than_the_recruits(returns):
+    result = stock.recruits(table(SPAWNERS.rename("Effective female spawners"), returns))
+    assert "in different units (females and fish)" in opening(result)
 
 
 def test_ages_that_are_far_from_the_recruits_give_way_to_them():
@@ -313,6 +337,8 @@ def test_autocorrelated_residuals_draw_the_advice_that_ends_the_warning(saved):
     )
     assert "--errors ar1" in json.loads(plain.stdout)["warnings"][0]
     printed = json.loads(ar1.stdout)
-    assert (printed["errors"], printed["warnings"], ar1.stderr) == ("ar1", [], "")
+    assert printed["errors"] == "ar1"
+    assert "too narrow" not in ar1.stderr
+    assert [f"Warning: {text}" for text in printed["warnings"]] == ar1.stderr.splitlines()
     assert printed["intervals"]["rho"][0] < printed["rho"] < printed["intervals"]["rho"][1]
     assert max(row["yield"] for row in printed["yield_profile"]) == pytest.approx(printed["msy"])

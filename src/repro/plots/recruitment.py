@@ -1,5 +1,7 @@
 """Pictures of one stock's Ricker curve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -34,8 +36,9 @@ def plot_curve(ax: Axes, curve: RecruitmentFit, confidence: float) -> None:
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.2)
 
 
-def plot_yield_profile(above: Axes, below: Axes, curve: RecruitmentFit, profile: pd.DataFrame) -> None:
+def plot_yield_profile(panels: Sequence[Axes], curve: RecruitmentFit, profile: pd.DataFrame) -> None:
     """The sustained yield of each escapement, and the chances that it is near the maximum."""
+    above, below = panels
     spawners, point = profile.index.to_numpy(), curve.estimates
     above.plot(spawners, profile["yield"], color=VERMILION, label="Sustained yield")
     above.fill_between(spawners, profile["lower"], profile["upper"], color=VERMILION, alpha=0.15, lw=0)

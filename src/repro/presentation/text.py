@@ -52,7 +52,8 @@ def formatted(value: Value, digits: int | str | None = None) -> str:
     number = settled(value)
     if isinstance(digits, str) and re.fullmatch(r"\ds", digits):
         figures, number = int(digits[0]), float(f"{number:.{digits[0]}g}")
-        digits = 0 if number.is_integer() else figures - 1 - math.floor(math.log10(abs(number)))
+        decimals = 0 if number.is_integer() else figures - 1 - math.floor(math.log10(abs(number)))
+        return f"{number:z,.{decimals}f}"
     if digits is None:
         if number != 0 and not 1e-4 <= abs(number) < 1e12:
             digits = ".3e"

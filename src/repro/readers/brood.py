@@ -165,7 +165,7 @@ def _total_column(table: RawTable) -> int:
     for column in (table.named_as(*TOTAL_ROLES), table.find("total")):
         if column is not None:
             return column
-    if table.find("returns") is None and all(table.headed(name) is None for name in layouts.FORECASTR_COUNTS):
+    if table.find("returns") is None and not layouts.is_forecastr(table):
         raise _no_ages(table)
     return layouts.count_column(table)
 

@@ -23,6 +23,7 @@ from repro.readers.salmon_columns import (
     TOTAL_ROLES,
     AgeColumns,
     columns_headed,
+    near_column,
 )
 from repro.readers.table import RawTable, heading_key
 
@@ -77,6 +78,10 @@ def is_total(age: Cell) -> bool:
     return heading_key(cell_text(age)) in _NOT_AGES
 
 
+def is_forecastr(table: RawTable) -> bool:
+    return any(table.headed(name) is not None for name in FORECASTR_COUNTS)
+
+
 def age_parts(table: RawTable) -> tuple[int, int] | None:
     freshwater, ocean = table.find("freshwater_age"), table.find("ocean_age")
     return None if freshwater is None or ocean is None else (freshwater, ocean)
@@ -93,8 +98,8 @@ def wide(table: RawTable, key: int, columns: AgeColumns, notation: str | None, *
     if columns.is_guess:
         table.doubt(
             f"The columns {listed((quoted(table.header[c]) for c in places), 3)} were taken as the whole "
-            "return at each age, although their headings do not say so. If they are, name each one, as in "
-            f"{option('column', {labels[0]: table.header[places[0]]})}."
+            "return at each age, although the headings leave that in doubt. To settle it, name the column of "
+            f"each age, as in {option('column', {labels[0]: table.header[places[0]]})}."
         )
     values, is_percent = _amounts(table, places)
     at_age = AtAge(pd.DataFrame(values, years, labels), by_run, places[0])
@@ -110,7 +115,7 @@ def long(
     if (parts := age_parts(table)) is not None and table.headed("age") is None:
         labels = [f"{fresh}.{ocean}" for fresh, ocean in zip(*map(table.ages, parts), strict=True)]
     else:
-        labels = marked(table.name, _long_labels(table, table.require("age")), notation)
+        labels = marked(table.name, _long_labels(table, _finest_age(table)), notation)
     ages = parsed_ages(table.name, list(dict.fromkeys(labels)))
     total_ages = np.array([ages[label].total for label in labels])
     broods = table.years(table.require("run_year")) - total_ages if brood is None else table.years(brood)
@@ -142,7 +147,7 @@ def _amounts(table: RawTable, columns: list[int]) -> tuple[Array, bool]:
     return replace(table, rows=rows).matrix(columns), is_percent
 
 
-def _is_yearly(values: Array, years: Array) -> bool:
+def is_yearly(values: Array, years: Array) -> bool:
     """Whether a long table repeats one value on all the rows of a year."""
     of_year = pd.Series(values)[values > 0].groupby(years[values > 0])
     return bool((of_year.size() > 1).sum() >= FEWEST_ROWS and (of_year.nunique() == 1).all())
@@ -153,9 +158,17 @@ def _column_by_age(table: RawTable, broods: Array, runs: Array) -> int:
     share = table.find("share")
     if share is not None and (table.find("returns") is None or share in table.named):
         return share
+
+    def is_by_age(column: int) -> bool:
+        return not any(is_yearly(table.peek(column), years) for years in (broods, runs))
+
+    if not is_forecastr(table):
+        guess = near_column(table, "returns", "return", "recruit", "abundance", suits=is_by_age)
+        if guess is not None and is_by_age(guess):
+            return guess
     first = count_column(table)
     for column in (first, *columns_headed(table, ("returns", *ROLES["returns"])), share):
-        if column is not None and not any(_is_yearly(table.peek(column), years) for years in (broods, runs)):
+        if column is not None and is_by_age(column):
             return column
     raise InputError(
         f"{table.name}: the column {quoted(table.written(first))} is the same for every age of a year, so it "
@@ -168,7 +181,7 @@ def _is_by_run(table: RawTable, values: Array, broods: Array, runs: Array) -> bo
     """Whether a long table's totals, or else its shares, are those of runs and not of broods."""
     for column in total_columns(table, by_run=False):
         for years in (broods, runs):
-            if _is_yearly(table.peek(column), years):
+            if is_yearly(table.peek(column), years):
                 return years is runs
     return whole_of_shares(pd.Series(values).groupby(runs).sum().to_numpy()) is not None
 
@@ -186,10 +199,10 @@ def _checked_against_total(table: RawTable, at_age: AtAge, years: Array, is_shar
     totals = {
         column: pd.Series(values).groupby(years).max().reindex(sums.index)
         for column in total_columns(table, by_run=at_age.by_run)
-        if len(sums) == len(values := table.peek(column)) or _is_yearly(values, years)
+        if len(sums) == len(values := table.peek(column)) or is_yearly(values, years)
     }
     matching = [c for c, total in totals.items() if agree(sums.to_numpy(), total.to_numpy(), UNAGED_SHARE)]
-    whole = whole_of_shares(sums.to_numpy())
+    whole = whole_of_shares(sums.to_numpy()) if at_age.counts.shape[1] > 1 else None
     # A total of 1 or 100 only adds up the shares.
     of_fish = [column for column, total in totals.items() if whole_of_shares(total.to_numpy()) is None]
     if not (is_share or whole):
@@ -208,6 +221,25 @@ def _checked_against_total(table: RawTable, at_age: AtAge, years: Array, is_shar
     return replace(at_age, total=total, total_column=column).scaled_to_total(
         whole or (100 if sums.max() > 2 else 1)
     )
+
+
+def _finest_age(table: RawTable) -> int:
+    """The column of ages, or beside total ages any column that splits them by freshwater age."""
+    age = table.require("age")
+    totals = _long_labels(table, age)
+    for column in table.unused() if age not in table.named and all(map(str.isdigit, totals)) else ():
+        labels = (age_label(cell_text(row.cells[column])) or "" for row in table.rows)
+        if all(_splits(label, int(total)) for label, total in zip(labels, totals, strict=True)):
+            return column
+    return age
+
+
+def _splits(label: str, total: int) -> bool:
+    try:
+        age = Age.parse(label)
+    except InputError:
+        return False
+    return age.freshwater is not None and age.total == total
 
 
 def _long_labels(table: RawTable, age: int) -> list[str]:

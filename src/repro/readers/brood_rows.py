@@ -27,6 +27,8 @@ __all__: list[str] = []
 
 LAST_YEAR = 9999
 
+_ESCAPEMENT_STEMS = ("escap", "spawn")
+
 
 class AgedRows(NamedTuple):
     at_age: AtAge
@@ -40,11 +42,11 @@ def is_long(table: RawTable) -> bool:
 
 def year_columns(table: RawTable) -> tuple[int | None, int | None, int | None]:
     """The columns of brood years, run years and plain years. One that is named sets the rest aside."""
-    roles = ("brood_year", "run_year", "year")
-    named = [table.named_as(role) for role in roles]
-    brood, run, plain = named if named != [None] * 3 else [filled(table, role) for role in roles]
+    brood, run, plain = (table.named_as(role) for role in ("brood_year", "run_year", "year"))
     if brood is None and run is None and plain is None:
-        plain = table.require("brood_year" if table.find("year") is None else "year")
+        brood, run = filled(table, "brood_year"), filled(table, "run_year")
+        if brood is None and run is None:
+            plain = table.require("brood_year" if table.find("year") is None else "year")
     return brood, run, plain
 
 
@@ -58,13 +60,14 @@ def aged_rows(table: RawTable, stock: str | None, notation: str | None) -> tuple
         if brood is None and run is None:
             brood = _plain_year(table, key, by_run=False)
         at_age, broods, runs = layouts.long(table, brood, run, notation)
-        # ForecastR's escapement is that of each age, and not the parents.
-        is_forecastr = any(table.headed(name) is not None for name in layouts.FORECASTR_COUNTS)
-        column = table.find("escapement") if is_forecastr else _escapement_column(table)
-        return AgedRows(
-            at_age, None if column is None else _parents(table, column, broods, runs), column
-        ), year
-    columns, column = age_columns(table), _escapement_column(table)
+
+        def is_yearly(column: int) -> bool:  # and so the parents, not the spawners of each age
+            return any(layouts.is_yearly(table.peek(column), years) for years in (broods, runs))
+
+        column = near_column(table, "escapement", *_ESCAPEMENT_STEMS, suits=is_yearly)
+        parents = None if column is None else _parents(table, column, broods, runs)
+        return AgedRows(at_age, parents, column), year
+    columns, column = age_columns(table), near_column(table, "escapement", *_ESCAPEMENT_STEMS)
     sums = np.nansum([table.peek(each) for each in columns.labels], axis=0)
     by_run = brood is None
     if brood is None and run is None:
@@ -78,10 +81,6 @@ def aged_rows(table: RawTable, stock: str | None, notation: str | None) -> tuple
     at_age = layouts.wide(table, key, columns, notation, by_run=by_run)
     escapement = None if column is None else pd.Series(table.numbers(column), at_age.counts.index)
     return AgedRows(at_age, escapement, column), year
-
-
-def _escapement_column(table: RawTable) -> int | None:
-    return near_column(table, "escapement", "escap", "spawn")
 
 
 def _plain_year(table: RawTable, column: int, *, by_run: bool) -> int:
@@ -180,8 +179,6 @@ def _parents(table: RawTable, column: int, broods: Array, runs: Array) -> pd.Ser
     for years in (broods, runs):
         if (spawners.groupby(years).nunique() <= 1).all():
             return spawners.groupby(years).max()
-    if table.find("escapement") is None:  # it was only our guess, and it counts each age
-        return spawners.iloc[:0]
     raise InputError(
         f"{table.name}, column {quoted(table.written(column))}: the escapement differs within brood year "
         f"{spawners.groupby(broods).nunique().idxmax()}. Give the brood's parents on each of its rows, or "

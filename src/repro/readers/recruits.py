@@ -13,9 +13,16 @@ from repro.common.phrases import counted, listed, quoted
 from repro.forecast import BroodTable
 from repro.readers import brood, numerals, salmon_columns
 from repro.readers.brood_layouts import AtAge
-from repro.readers.brood_rows import aged_rows, brood_table, doubt_total, following_total, year_columns
+from repro.readers.brood_rows import (
+    aged_rows,
+    brood_table,
+    doubt_total,
+    following_total,
+    is_long,
+    year_columns,
+)
 from repro.readers.one_stock import SeveralStocksError, keep_one_stock
-from repro.readers.salmon_checks import ROUNDING, same_year_run, unit_factors
+from repro.readers.salmon_checks import ROUNDING, doubt_measures, same_year_run, unit_factors
 from repro.readers.salmon_columns import RUN_TOTALS, TOTAL_ROLES, columns_headed, near_column
 from repro.readers.source import Source
 from repro.readers.table import RawTable, heading_key
@@ -51,8 +58,8 @@ def read_recruits(
 def pairs_of(
     table: RawTable, stock: str | None, age_notation: str | None, age: int | None = None
 ) -> tuple[pd.DataFrame, Shares]:
-    has_recruits = table.named_as(*TOTAL_ROLES) is not None or table.find("recruits") is not None
-    if brood.has_ages(table) and not (has_recruits and salmon_columns.age_columns(table).is_guess):
+    is_guess = salmon_columns.age_columns(table).is_guess and not is_long(table)
+    if brood.has_ages(table) and not (is_guess and _has_recruits(table)):
         pairs, shares = _of_ages(table, stock, age_notation)
     else:
         pairs, shares = _of_columns(table, stock, age), None
@@ -89,6 +96,10 @@ def pointer_to_recruits(source: Source) -> str:
     return " It holds spawners and recruits: for one stock's Ricker curve, run `repro recruits` on it."
 
 
+def _has_recruits(table: RawTable) -> bool:
+    return table.named_as(*TOTAL_ROLES) is not None or table.find("recruits") is not None
+
+
 def _of_ages(table: RawTable, stock: str | None, notation: str | None) -> tuple[pd.DataFrame, Shares]:
     """The sum of each brood's ages, unless the table's own total is the better count of its recruits."""
     rows, _ = aged_rows(table, stock, notation)
@@ -98,6 +109,7 @@ def _of_ages(table: RawTable, stock: str | None, notation: str | None) -> tuple[
             f"{table.name} has no escapement column. Add one, or point to it with "
             f"{option('column', {'escapement': 'NAME'})}."
         )
+    doubt_measures(table, rows.escapement_column, column if column in table.named else at_age.column)
     if at_age.by_run or at_age.total is None or column is None:
         broods, _ = brood_table(table, rows._replace(at_age=following_total(table, at_age)))
         brood.warn_of_gaps(table.name, broods)
@@ -174,6 +186,7 @@ def _of_columns(table: RawTable, stock: str | None, age: int | None) -> pd.DataF
     years = table.years(year)
     table.refuse_repeats((f"brood year {each}" for each in years), can_choose=True)
     parents, returns = (pd.Series(table.numbers(column), years) for column in (spawners, recruits))
+    doubt_measures(table, spawners, recruits)
     of_parents, of_returns = unit_factors(table, spawners, recruits, returns / parents)
     parents, returns = of_parents * parents, of_returns * returns
     why = _why_a_run(table, year, recruits, returns, parents, is_run_year=year == run_year)

@@ -49,7 +49,7 @@ def whole_of_shares(sums: Array) -> float | None:
 def agree(first: Array, second: Array, tolerance: float = ROUNDING) -> bool:
     """Whether two series are equal in most of the rows that have both."""
     both = (first > 0) & (second > 0)
-    return (
+    return bool(
         both.sum() >= FEWEST_ROWS
         and np.mean(np.abs(first[both] / second[both] - 1) <= tolerance) >= MOST_ROWS
     )
@@ -79,6 +79,19 @@ def same_year_run(table: RawTable, returns: Array, escapement: Array) -> str:
     return ""
 
 
+def doubt_measures(table: RawTable, spawners: int, recruits: int) -> None:
+    """Reference points need spawners and recruits of one kind, which a forecast does not."""
+    headings = [table.written(spawners), table.written(recruits)]
+    measures = [
+        next((n for n, word in _MEASURES.items() if word.search(h.casefold())), "fish") for h in headings
+    ]
+    if measures[0] != measures[1]:
+        table.doubt(
+            f"The columns {' and '.join(map(quoted, headings))} seem to be in different units "
+            f"({' and '.join(measures)}). The reference points hold only if both are in the same."
+        )
+
+
 def unit_factors(
     table: RawTable, spawners: int, recruits: int, recruits_per_spawner: pd.Series
 ) -> tuple[float, float]:
@@ -89,15 +102,6 @@ def unit_factors(
     """
     headings = [table.written(spawners), table.written(recruits)]
     both = " and ".join(map(quoted, headings))
-    measures = [
-        next((n for n, word in _MEASURES.items() if word.search(h.casefold())), "fish") for h in headings
-    ]
-    if measures[0] != measures[1]:
-        table.doubt(
-            f"The columns {both} seem to be in different units ({' and '.join(measures)}). Recruits per "
-            "spawner, reference points and escapement goals can be compared with a run only if both count "
-            "adult fish."
-        )
     stated = [next((s for s, word in _SCALES.items() if word.search(h.casefold())), None) for h in headings]
     first, second = (scale or 1.0 for scale in stated)
     ratios = recruits_per_spawner[(recruits_per_spawner > 0) & np.isfinite(recruits_per_spawner)]

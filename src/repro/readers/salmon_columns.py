@@ -2,18 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from repro.common.errors import warn
 from repro.common.options import option
-from repro.common.phrases import quoted
+from repro.common.phrases import listed, quoted
 from repro.readers.one_stock import STOCK_HEADINGS
 from repro.readers.rows import cell_text
 from repro.readers.salmon_ages import age_label
-from repro.readers.salmon_checks import whole_of_shares
+from repro.readers.salmon_checks import agree, whole_of_shares
 from repro.readers.source import Source, read_table
 from repro.readers.table import RawTable, Roles, heading_key
 
@@ -28,7 +28,7 @@ ROLES = {
     "brood_year": _headings("brood, brood yr, by, byr, year class, spawning year, spawn year, parent year"),
     "run_year": _headings("return year, run yr, return yr, ret yr, ry, adult return year, calendar year"),
     "year": ("yr",),
-    "age": _headings("age class, age group, total age, return age"),
+    "age": _headings("age class, age group, total age, return age, european age, euro age, gr age"),
     "freshwater_age": _headings("f age, fw age"),
     "ocean_age": _headings("o age, sw age, saltwater age, marine age"),
     "returns": _headings(
@@ -37,7 +37,8 @@ ROLES = {
     "share": _headings("proportion, prop, percent, percentage, pct, age proportion, age composition"),
     "total": _headings("total run, total return, total returns, run size, terminal run"),
     "escapement": _headings(
-        "spawners, esc, spawning escapement, total escapement, total spawners, escp, total escape, spawner, s"
+        "spawners, esc, spawning escapement, total escapement, total spawners, escp, total escape, spawner, "
+        "s, ets, efs"
     ),
     "spawners": (),
     "recruits": (),
@@ -52,9 +53,10 @@ _AGE_WITHIN = re.compile(r"(?<![\d.])\d{1,2}(?:[._]\d|\(\d\))?(?![\d])")
 _SHARE = re.compile(r"%|pct|perc|prop|frac|share|comp|^p(?![a-z])")
 _NO_COUNT = re.compile(
     r"cv|(?<![a-z])s[de](?![a-z])|weight|wt|length|mef|size|smolt|surviv|rate|mean|lag|sample"
+    r"|ocean|salt|marine"
 )
 _NO_AMOUNT = re.compile(
-    r"goal|year|yr|cv|^s[de]|s[de]$|^ln|^log|per|ratio|rate|prop|pct|lower|upper|age\d|type"
+    r"goal|year$|yr$|cv|^s[de]|s[de]$|^ln|^log|per|ratio|rate|prop|pct|lower|upper|age\d|type"
 )
 
 
@@ -74,7 +76,9 @@ def columns_headed(table: RawTable, headings: Iterable[str]) -> list[int]:
     return [column for column in found if (table.peek(column) > 0).any()]
 
 
-def near_column(table: RawTable, role: str, *stems: str) -> int | None:
+def near_column(
+    table: RawTable, role: str, *stems: str, suits: Callable[[int], bool] = lambda column: True
+) -> int | None:
     """The column of a role, or else the only one of numbers that has such a word in its heading."""
     if (column := table.find(role)) is not None:
         return column
@@ -86,19 +90,21 @@ def near_column(table: RawTable, role: str, *stems: str) -> int | None:
         and not (_NO_AMOUNT.search(key) or ("recruit" in key and re.search("spawn|escap", key)))
         and not (_AGE_WITHIN.search(table.header[column]) or column in table.named)
         and (table.peek(column) > 0).any()
+        and suits(column)
     ]
-    if len(near) != 1:
-        return None
-    warn(
-        f"{table.name}: took {quoted(table.header[near[0]])} as the {role}. For another column, give "
-        f"{option('column', {role: 'NAME'})}."
-    )
-    return near[0]
+    near = [column for column in near if "total" in keys[column]] or near
+    headings, remedy = listed(quoted(table.header[c]) for c in near), option("column", {role: "NAME"})
+    if len(near) > 1:
+        warn(f"{table.name}: each of {headings} could be the {role}, so none was used. Choose with {remedy}.")
+    elif near:
+        warn(f"{table.name}: took {headings} as the {role}. For another column, give {remedy}.")
+        return near[0]
+    return None
 
 
 class AgeColumns(NamedTuple):
     labels: dict[int, str]
-    is_guess: bool = False  # the headings have words that we do not know
+    is_guess: bool = False  # the headings have words that we do not know, or other columns could be the ages
 
 
 def age_columns(table: RawTable) -> AgeColumns:
@@ -109,7 +115,7 @@ def age_columns(table: RawTable) -> AgeColumns:
     counts = {column: label for column, label in known.items() if not _is_percent(table, column)}
     for labels in (counts, known):
         if any(map(table.has_values, labels)):
-            return AgeColumns(_best_block(table, labels))
+            return _best_block(table, labels)
     worded = _worded_blocks(table)
     if shares := [block for words, block in worded.items() if _SHARE.search(words)]:
         return AgeColumns(shares[0])
@@ -123,23 +129,38 @@ def _is_percent(table: RawTable, column: int) -> bool:
     )
 
 
-def _best_block(table: RawTable, labels: dict[int, str]) -> dict[int, str]:
-    """A block ends where an age comes again or the notation changes."""
-    blocks: list[dict[int, str]] = []
-    for column, label in labels.items():
-        last = list(blocks[-1].values()) if blocks else []
-        if not last or label in last or label.isdigit() != last[-1].isdigit():
-            blocks.append({})
-        blocks[-1][column] = label
+def _best_block(table: RawTable, labels: dict[int, str]) -> AgeColumns:
+    blocks = _blocks(table, labels)
     if len(blocks) == 1 or min(map(len, blocks)) < 2:
-        return labels
+        return AgeColumns(labels)
     sums = [np.nansum([table.peek(column) for column in block], axis=0) for block in blocks]
     of_fish = [k for k, each in enumerate(sums) if each.any() and whole_of_shares(each) is None] or [0]
-    if all(
-        np.allclose(sums[k], sums[of_fish[0]], rtol=0.01) for k in of_fish
-    ):  # the same fish, grouped again
-        return max((blocks[k] for k in of_fish), key=len)
-    return labels
+    totals = [table.peek(column) for column in columns_headed(table, (*BROOD_TOTALS, *EITHER_TOTALS))]
+    of_fish = [k for k in of_fish if any(agree(sums[k], total) for total in totals)] or of_fish
+    rivals = [blocks[k] for k in of_fish]
+    if all(np.allclose(sums[k], sums[of_fish[0]], rtol=0.01) for k in of_fish):  # the same fish, regrouped
+        return AgeColumns(max(rivals, key=len))
+    words = [_words(table.header[min(block)]) for block in rivals]
+    if len(set(words)) < len(words):
+        return AgeColumns(labels)
+    return AgeColumns(rivals[words.index(min(words, key=len))], is_guess=True)
+
+
+def _blocks(table: RawTable, labels: dict[int, str]) -> list[dict[int, str]]:
+    """Ages that come twice are grouped by the words of their headings; or else by where they start again."""
+    has_repeats = len(set(labels.values())) < len(labels)
+    blocks: dict[str, list[dict[int, str]]] = defaultdict(list)
+    for column, label in labels.items():
+        alike = blocks[_words(table.header[column]) if has_repeats else ""]
+        last = list(alike[-1].values()) if alike else []
+        if not last or label in last or label.isdigit() != last[-1].isdigit():
+            alike.append({})
+        alike[-1][column] = label
+    return [block for alike in blocks.values() for block in alike]
+
+
+def _words(heading: str) -> str:
+    return _AGE_WITHIN.sub("", heading[:60].casefold())
 
 
 def _worded_blocks(table: RawTable) -> dict[str, dict[int, str]]:
@@ -148,7 +169,7 @@ def _worded_blocks(table: RawTable) -> dict[str, dict[int, str]]:
     for column, heading in enumerate(table.header):
         text = heading[:60].casefold()
         if len(ages := _AGE_WITHIN.findall(text)) == 1 and not _NO_COUNT.search(text):
-            blocks[_AGE_WITHIN.sub("", text)][column] = ages[0]
+            blocks[_words(heading)][column] = ages[0]
     return {
         words: block
         for words, block in blocks.items()

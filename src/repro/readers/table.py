@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate, compress
+from itertools import compress
 from numbers import Integral
 from typing import SupportsIndex
 
@@ -194,7 +194,9 @@ class RawTable:
         written = [label for label in labels if label]
         if not labels[0] or len(set(written)) < len(written):
             return labels
-        return list(accumulate(labels, lambda above, label: label or above))
+        for row in range(1, len(labels)):
+            labels[row] = labels[row] or labels[row - 1]
+        return labels
 
     def keep_where(self, column: int, wanted: object) -> None:
         """Keep the rows that the user asked for, which needs no warning."""

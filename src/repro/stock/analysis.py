@@ -131,6 +131,7 @@ class Analysis(ABC):
         from repro.presentation.text import literal
 
         others = [text for text in self.warnings if not text.endswith(tuple(self._cautions()))]
+        others = [text.replace(self.source, without_folders(self.source)) for text in others]
         return ["## Warnings", "\n".join(f"- {literal(warning)}" for warning in others)] if others else []
 
     def _provenance(self) -> Provenance:

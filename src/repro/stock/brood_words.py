@@ -172,8 +172,8 @@ def _accuracy(table: BroodTable, run: RunForecast, recent: pd.DataFrame) -> str:
     mase, bias = recent["mase"], recent["bias_percent"]["forecast"]
     line = " of the same line" if run.cycle > 1 else ""
     return (
-        f"{text} Over the last {counted(recent['years'].iloc[0], 'run')}, its mean absolute error was "
-        f"{mase['forecast']:.2f} times that of simply repeating {previous_run(table, run)}; using the mean "
-        f"of the last {MEAN_OF} runs{line} would have scored {mase['recent_mean']:.2f}. Added together, "
-        f"those forecasts were {abs(bias):.0f}% too {'high' if bias > 0 else 'low'}."
+        f"{text} Its last {counted(recent['years'].iloc[0], 'forecast')} added up to {abs(bias):.0f}% "
+        f"{'more' if bias > 0 else 'less'} than the runs that came. Their mean absolute error was "
+        f"{mase['forecast']:.2f} times that of simply repeating {previous_run(table, run)}. For comparison, "
+        f"the mean of the last {MEAN_OF} runs{line} scored {mase['recent_mean']:.2f}."
     )

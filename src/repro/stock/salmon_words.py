@@ -35,8 +35,8 @@ QUANTITY_NAMES = {
     "sgen": "Sgen",
     "smax": "Smax",
     "msy": "MSY",
-    "s90_low": "90% of MSY from",
-    "s90_high": "90% of MSY to",
+    "s90_low": "Lowest for 90% of MSY",
+    "s90_high": "Highest for 90% of MSY",
     "rho": "ρ",
 }
 # Outside this range, recruits per spawner more likely reflect the units of the file than the stock.

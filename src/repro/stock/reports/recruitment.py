@@ -95,8 +95,9 @@ def _for_a_goal(curve: RecruitmentFit, confidence: float, estimates: pd.DataFram
         _by_quantity(estimates),
         digits=_DIGITS,
         notes=[
-            "MSY is the maximum sustained yield. Any escapement between the two in the middle of the table "
-            "gives at least 90% of it. Smax is the escapement that produces the most recruits."
+            "MSY is the maximum sustained yield, and Smsy is the escapement that gives it. The next two "
+            "columns are the lowest and the highest escapement that give at least 90% of MSY. Smax is the "
+            "escapement that produces the most recruits."
         ],
         title="Escapements for a goal",
         made_by=name_of(fit_recruitment),
@@ -106,7 +107,7 @@ def _for_a_goal(curve: RecruitmentFit, confidence: float, estimates: pd.DataFram
         f"Above, the sustained yield of each escapement, with its {level} confidence band. Below, the chance "
         "that the yield is at least 90%, 80% or 70% of the maximum, allowing for the uncertainty of the "
         "curve. The shaded escapements give at least 90% of the maximum on the fitted curve.",
-        lambda sheet: plot_yield_profile(*sheet.subplots(2, sharex=True), curve, profile),
+        lambda sheet: plot_yield_profile(list(sheet.subplots(2, sharex=True)), curve, profile),
         alt="Two panels against escapement: the sustained yield, and the chance that it is near its maximum.",
         size=(7, 5),
         made_by=name_of(RecruitmentFit.yield_profile),
