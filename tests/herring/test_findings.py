@@ -10,7 +10,7 @@ import pytest
 
 from repro import vpa
 from repro.documents import herring
-from repro.documents.herring import findings, oldest_age, simulated
+from repro.documents.herring import oldest_age, outcomes, simulated
 from repro.documents.herring.assessment import rho_by_age
 from repro.documents.herring.passages import chapter, fit, influence
 from repro.exhibits import Agreement, Outcome, Results
@@ -29,20 +29,20 @@ def by_input(values):
 @pytest.mark.parametrize(("rho", "expected"), [(0.21, True), (0.19, False), (-0.5, False)])
 def test_a_pattern_is_an_overestimate_of_a_fifth(monkeypatch, rho, expected):
     retro = SimpleNamespace(rho=lambda quantity, definition: {"ices": rho}[definition])
-    monkeypatch.setattr(findings, "assess", lambda parameters: SimpleNamespace(retro=retro))
+    monkeypatch.setattr(outcomes, "assess", lambda parameters: SimpleNamespace(retro=retro))
     assert holds("pattern") is expected
 
 
 @pytest.mark.parametrize(("rho", "expected"), [(5.1, True), (4.9, False), (-6.9, False), (-7.1, True)])
 def test_a_pattern_is_beyond_chance_outside_the_range_of_noise(monkeypatch, rho, expected):
-    monkeypatch.setattr(findings, "chance_test", lambda _: {"rho": rho, "lower": -7, "upper": 5})
+    monkeypatch.setattr(outcomes, "chance_test", lambda _: {"rho": rho, "lower": -7, "upper": 5})
     assert holds("beyond-chance") is expected
 
 
 @pytest.mark.parametrize(("slopes", "expected"), [((8, 1, 2, 7.9), True), ((8, 1, 2, 8.1), False)])
 def test_catch_must_lead_every_other_input(monkeypatch, slopes, expected):
     case = SimpleNamespace(influence=SimpleNamespace(slopes={"ssb": pd.Series(by_input(slopes))}))
-    monkeypatch.setattr(findings, "assess", lambda parameters: case)
+    monkeypatch.setattr(outcomes, "assess", lambda parameters: case)
     assert holds("catch-leads") is expected
 
 
@@ -52,7 +52,7 @@ def test_catch_must_lead_every_other_input(monkeypatch, slopes, expected):
 )
 def test_every_direction_must_change_sign_near_1995(monkeypatch, years, expected):
     turns = iter(years)
-    monkeypatch.setattr(findings, "turning_year", lambda direction: next(turns))
+    monkeypatch.setattr(outcomes, "turning_year", lambda direction: next(turns))
     assert holds("mid-1990s") is expected
 
 
@@ -70,9 +70,9 @@ def test_the_catch_step_has_a_verdict_only_if_the_floor_does_not_decide_it(
     monkeypatch, negative, ours, lowest, expected
 ):
     before = herring.assess(PAPER).rho("ssb")
-    monkeypatch.setattr(findings, "negative_multipliers", lambda *_: negative)
+    monkeypatch.setattr(outcomes, "negative_multipliers", lambda *_: negative)
     monkeypatch.setattr(
-        findings, "rho_under_floor", lambda *args: before * (lowest if args[-1] < 0.001 else ours)
+        outcomes, "rho_under_floor", lambda *args: before * (lowest if args[-1] < 0.001 else ours)
     )
     assert holds("catch-step") is expected
 
@@ -103,12 +103,12 @@ def test_the_best_correction_must_leave_half_of_the_pattern(monkeypatch, share, 
     assessment = herring.assess(PAPER)
     left = {None: 1, **by_input((0.9, share, 0.9, 0.9))}
     monkeypatch.setattr(
-        findings, "rho_by_age", lambda _, scheme=None: pd.Series({1: 9, 2: left[scheme], 3: 0.1})
+        outcomes, "rho_by_age", lambda _, scheme=None: pd.Series({1: 9, 2: left[scheme], 3: 0.1})
     )
     runs = {assessment.retro: 1} | {
         assessment.perturbed(scheme).retro: left[scheme] for scheme in vpa.SCHEMES
     }
-    monkeypatch.setattr(findings, "peel_errors", lambda retro, _: runs[retro] * pd.Series([1, -1]))
+    monkeypatch.setattr(outcomes, "peel_errors", lambda retro, _: runs[retro] * pd.Series([1, -1]))
     assert [holds("ages-remain"), holds("errors-cancel")] == [expected] * 2
 
 
@@ -127,14 +127,14 @@ def test_below_the_ages_of_the_f_rules_equal_deaths_have_an_equal_effect():
 @pytest.mark.parametrize(("highest", "expected"), [(101, True), (100, False)])
 def test_one_correction_must_raise_the_stock(monkeypatch, highest, expected):
     sizes = iter([100, 50, highest, 60, 70])
-    monkeypatch.setattr(findings, "last_ssb", lambda fit: next(sizes))
+    monkeypatch.setattr(outcomes, "last_ssb", lambda fit: next(sizes))
     assert holds("may-rise") is expected
 
 
 @pytest.mark.parametrize(("highest", "expected"), [(151, True), (149, False), (np.nan, None)])
 def test_a_wide_disagreement_is_half_as_much_again(monkeypatch, highest, expected):
     sizes = by_input((120, 100, highest, 110))
-    monkeypatch.setattr(findings, "repair", lambda _, scheme: SimpleNamespace(ssb=sizes[scheme]))
+    monkeypatch.setattr(outcomes, "repair", lambda _, scheme: SimpleNamespace(ssb=sizes[scheme]))
     assert holds("repairs-disagree") is expected
 
 
@@ -177,7 +177,7 @@ def test_the_three_rules_on_stocks_whose_cause_is_known(monkeypatch, named, dela
 def test_the_scan_must_detect_a_change_near_1995(monkeypatch, onset, detected, trouble, expected):
     rivals = pd.DataFrame({"input": ["catch"]})
     scan = SimpleNamespace(onset=onset, detected=detected, trouble=trouble, p=0.01, rivals=rivals)
-    monkeypatch.setattr(findings, "scanned", lambda _: scan)
+    monkeypatch.setattr(outcomes, "scanned", lambda _: scan)
     assert holds("scan-agrees") is expected
 
 
@@ -194,9 +194,9 @@ def test_the_scan_must_detect_a_change_near_1995(monkeypatch, onset, detected, t
     ],
 )
 def test_the_summary_follows_the_verdicts(changed, is_rerun, said, unsaid):
-    outcomes = {each.id: Outcome(1, changed.get(each.id, True)) for each in herring.DOCUMENT.findings}
+    tested = {each.id: Outcome(1, changed.get(each.id, True)) for each in herring.DOCUMENT.findings}
     agreement = None if is_rerun else Agreement(200, 199, 0, 0, 0, 1, 0)
-    summary = herring.DOCUMENT.summary(Results(PAPER, outcomes, {}, agreement))
+    summary = herring.DOCUMENT.summary(Results(PAPER, tested, {}, agreement))
     assert said in summary
     assert unsaid not in summary
 

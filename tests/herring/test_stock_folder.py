@@ -131,7 +131,10 @@ def test_edited_biology_and_surveys_reach_the_fit_and_its_tables(folder):
         (lambda f: edit(f / "catch.csv", lambda t: t.rename(columns={"10": "10+"})), r"1-10\+"),
         (lambda f: (f / "survey_us-fall.csv").rename(f / "survey_acoustic.csv"), "'acoustic'.*`repro vpa`"),
         (lambda f: (f / "survey_us-fall.csv").unlink(), "no values for the survey us-fall"),
-        (lambda f: edit(f / "survey_us-winter.csv", lambda t: t.assign(**{"1": 5.0})), "us-winter must have"),
+        (
+            lambda f: edit(f / "survey_us-winter.csv", lambda t: t.assign(**{"1": 5.0})),
+            "us-winter has values for 1992-2005 at ages 1-8",
+        ),
         (lambda f: (f / "weight.csv").unlink(), "lacks weight.csv"),
     ],
 )

@@ -146,10 +146,11 @@ def _herring_surveys(path: str, stock: vpa.Stock) -> dict[str, vpa.Survey]:
                 f"{listed(design.SURVEYS)}. {_OTHER_STOCK}"
             )
         index, printed = survey.index, design.printed_index(key)
-        if survey.ages or not (index.index.isin(printed.index).all() and set(index) <= set(printed)):
+        if survey.ages or not index.index.isin(printed.index).all() or set(index) != set(printed):
             raise InputError(
-                f"{path}: the survey {key} must have its values within the years {span(printed.index)}, in "
-                f"columns headed by age ({span(printed.columns)}). {_OTHER_STOCK}"
+                f"{path}: the survey {key} has values for {span(index.index)} at ages "
+                f"{span(index.columns)}, but the herring's covers {span(printed.index)} at ages "
+                f"{span(printed.columns)}. {_OTHER_STOCK}"
             )
         surveys[key] = survey
     if lacking := [key for key in design.SURVEYS if key not in surveys]:

@@ -13,14 +13,14 @@ def name(scheme: str) -> str:
     return SCHEME_NAMES[scheme].lower()
 
 
-def joined(parts: Iterable[object]) -> str:
+def joined(parts: Iterable[object], conjunction: str = "and") -> str:
     """'a', 'a and b', or 'a, b and c'."""
     *others, last = map(str, parts)
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
-def names(schemes: Iterable[str]) -> str:
-    return joined(map(name, schemes))
+def names(schemes: Iterable[str], conjunction: str = "and") -> str:
+    return joined(map(name, schemes), conjunction)
 
 
 def number(value: float, spec: str = ".2f") -> str:

@@ -47,13 +47,13 @@ def retrospective_pattern(parameters: Parameters) -> str:
     retro = assess(parameters).retro
     errors = peel_errors(retro, "sum_over_base")
     worst, bias = np.log1p(errors).abs().idxmax(), errors.mean()
-    return paragraph(
+    comparison = (
         "The last estimate of SSB is higher than the full run's in "
-        f"{words.out_of((errors > 0).sum(), len(errors), 'peel')}.",
-        f"The largest discrepancy is in the peel that ends in {worst}, whose estimate is "
-        f"{1 + errors[worst]:.2g} times the full run's."
-        if len(errors) > 1
-        else "",
+        f"{words.out_of((errors > 0).sum(), len(errors), 'peel')}. The largest discrepancy is in the peel "
+        f"that ends in {worst}, whose estimate is {1 + errors[worst]:.2g} times the full run's."
+    )
+    return paragraph(
+        comparison if len(errors) > 1 else "This run has only one peel.",
         f"On the ICES definition, ρ for SSB is {number(bias)}, which means that the average peel lies "
         f"{words.above_or_below(bias)} the full run.",
         "The table gives ρ on the paper's definition."
@@ -176,9 +176,7 @@ def corrected_stocks(parameters: Parameters) -> str:
     for verb, sign in (("raises", 1), ("lowers", -1)):
         if schemes := [scheme for scheme in ssb if sign * round(ssb[scheme] / before - 1, 6) > 0]:
             inputs = (
-                " or ".join(map(name, schemes))
-                if len(schemes) < len(vpa.SCHEMES)
-                else "any of the four inputs"
+                words.names(schemes, "or") if len(schemes) < len(vpa.SCHEMES) else "any of the four inputs"
             )
             sentences.append(f"Correcting {inputs} {verb} it.")
     ranges = {
@@ -235,11 +233,10 @@ def known_causes(parameters: Parameters) -> str:
     first, last = int(stocks["turn"].min()), int(stocks["turn"].max())
     found = paragraph(
         f"In these stocks, the true value is {words.times(parameters.fault_size)} the assumed one.",
-        f"The largest slope is that of {name(leader)} in "
-        f"{words.out_of((blamed == leader).sum(), len(stocks), 'stock')},",
+        f"The largest slope is that of {name(leader)} in {words.out_of(len(stocks), len(stocks), 'stock')}, "
         "whichever input is wrong."
         if blamed.nunique() == 1
-        else f"and it points to the true cause in {right or 'none'}.",
+        else f"The largest slope points to the true cause in {words.out_of(right, len(stocks), 'stock')}.",
         f"The errors begin between {stocks['onset'].min()} and {stocks['onset'].max()}, and the directions "
         "change sign",
         f"after {first}." if first == last else f"after a year between {first} and {last}.",
@@ -332,7 +329,7 @@ def _doubts_about_the_input(parameters: Parameters) -> str:
     closest = rhos.idxmin().lower() if len(rhos) > 1 else name(scan.input)
     return paragraph(
         "The scan does not settle which input changed.",
-        f"A change in {' or '.join(map(name, rivals))} fits less well, but not significantly so."
+        f"A change in {words.names(rivals, 'or')} fits less well, but not significantly so."
         if rivals
         else "",
         "So large an error in the catch is hard to believe."
