@@ -82,7 +82,7 @@ FINDINGS = (
         "At the oldest age, an error in the catch affects the assessment more than a similar error in "
         "natural mortality.",
         "document",
-        outcomes.oldest_age,
+        outcomes.oldest_age_matters,
         rule=f"Raising every catch at age 10 by {oldest_age.ERROR:.0%} must change spawning biomass more, on "
         "average over the years, than a rise in natural mortality at that age that kills as many fish.",
         evidence="Errors at one age",

@@ -30,7 +30,8 @@ def _after(assessment: Assessment, scheme: str) -> str:
 
 
 def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
-    notes, floored_inputs = [], []
+    notes: list[str] = []
+    floored_inputs = []
     for scheme in filter(None, schemes):
         _, _, floored, retro = assessment.perturbed(scheme)
         if floored and scheme in HANG_ON_THE_FLOOR:

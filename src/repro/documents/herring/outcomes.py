@@ -78,7 +78,7 @@ def catch_step(parameters: Parameters) -> Outcome:
     before, after = assessment.rho("ssb"), rho_under_floor(assessment, "catch", floor)
     if np.isnan(after):
         return Outcome(None, None, "The assessment cannot be fitted after this step.")
-    result = f"A step of {number(step, 'g')} takes ρ from {number(before)} to {number(after)}"
+    result = f"A step of {number(float(step), 'g')} takes ρ from {number(before)} to {number(after)}"
     if negative := negative_multipliers(assessment, "catch"):
         rhos = pd.Series({each: rho_under_floor(assessment, "catch", each) for each in (*FLOORS, floor)})
         is_removed = rhos.dropna().abs() < NEAR_ZERO * abs(before)
@@ -115,7 +115,7 @@ def ages_remain(parameters: Parameters) -> Outcome:
     )
 
 
-def oldest_age(parameters: Parameters) -> Outcome:
+def oldest_age_matters(parameters: Parameters) -> Outcome:
     changes = oldest_age.responses(parameters, oldest_age.AGES[-1])
     catch, mortality = changes[oldest_age.CATCH], changes[oldest_age.SAME_DEATHS]
     if not (catch > 0 and mortality > 0):

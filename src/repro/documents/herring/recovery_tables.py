@@ -104,7 +104,7 @@ def unfitted_table() -> Table:
         "The number of printed values that agree with the book's own fit, and the number that still agree "
         "if the survivors are left at the starting values of the paper's search. A rerun does not change "
         "this table.",
-        unfitted.agreement(assess(Parameters()).fit),
+        unfitted.agreement(assess(Parameters.checked({})).fit),
         digits=0,
         made_by=name_of(unfitted.agreement),
     )

@@ -49,7 +49,7 @@ def what_remains(parameters: Parameters, scheme: str) -> str:
     if assessment.perturbed(scheme).retro.trouble:
         return "The assessment cannot be fitted properly after this step, so these figures cannot be trusted."
     young, old = (
-        np.mean([assessment.rho(age, scheme) for age in ages]) for ages in (range(2, 7), range(7, 11))
+        float(np.mean([assessment.rho(age, scheme) for age in ages])) for ages in (range(2, 7), range(7, 11))
     )
     rho = assessment.rho("ssb", scheme)
     return (
