@@ -49,7 +49,8 @@ def needs_shared_mortality(parameters: Parameters) -> Outcome:
     simulation = simulate_panel(parameters.seed, parameters.noise)
     largest = np.abs(misfit(simulation.truth, simulation.panel)).max()
     result = f"The closest alpha form misses the log recruits of the delta form by up to {largest:.2f}."
-    return Outcome(largest, largest > AGREEMENT, result)
+    # Noise changes only the round-off, which must not count as a test of robustness.
+    return Outcome(round(largest, 10), largest > AGREEMENT, result)
 
 
 def early_years(parameters: Parameters) -> Outcome:
