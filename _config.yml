@@ -12,6 +12,7 @@ execute:
 latex:
   use_jupyterbook_latex: false  # it would override numfig
   latex_engine: xelatex  # for the Greek letters and the signs in the tables
+  latex_documents: {targetname: book.tex}
 
 parse:
   myst_enable_extensions: [deflist, dollarmath]
@@ -39,6 +40,10 @@ sphinx:
     nb_code_prompt_show: Show this cell  # a cell of parameters or a solution has its own, in its metadata
     nb_code_prompt_hide: Hide this cell
     latex_use_xindy: false  # makeindex comes with every TeX
+    latex_elements:
+      extraclassoptions: oneside
+      # The bold font has no cross, and LaTeX would give a continued table a number of its own.
+      preamble: '\newunicodechar{✗}{\ensuremath{\times}} \renewcommand{\sphinxtablecontinued}[1]{\emph{continued}}'
     templates_path: [book/_templates]
     default_role: py:obj  # in docstrings
     autodoc_typehints: none  # the docstrings give the types, with shapes and units

@@ -73,10 +73,14 @@ class LinkExhibits(SphinxTransform):
 
 def _name_targets(_: Sphinx, env: BuildEnvironment) -> None:
     """From all the pages, so that it does not matter which of them this build has read."""
-    labels: Any = env.get_domain("std")
+    targets = env.domaindata["std"]
     for page in sorted(env.found_docs):
         for anchor, label in env.metadata[page].get("exhibits", {}).items():
-            labels.note_hyperlink_target(anchor, page, anchor, label)
+            # If a reader's page repeats an exhibit, links still lead to the document's own page.
+            is_home = anchor.partition("-")[0] == Path(page).name.partition("-")[0]
+            if is_home or anchor not in targets["labels"]:
+                targets["labels"][anchor] = (page, anchor, label)
+                targets["anonlabels"][anchor] = (page, anchor)
 
 
 def _forget_files(_: Sphinx, env: BuildEnvironment, page: str) -> None:

@@ -13,8 +13,12 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from repro.presentation.markup import CONTROL_OPENING, OPENING
 
 _LINE = 105  # the characters of a table that fit across the page
+_TEXT_INCHES = 6.5
 _GAP = 3  # between its columns, in characters
 _LONGEST_UNWRAPPED = 30
+_PAGE_OF_TEXT = 1500  # characters in a table, beyond which it may not fit on one page
+_SHORT = 15  # a table with no more rows than this is kept on one page
+_TAG = re.compile(r"\\tag\{[^{}]*\}")
 _BLOCKS = {"figure", "div", "p", "details", "summary", "ul", "table", "img"}
 _STYLES = {"b": nodes.strong, "i": nodes.emphasis, "code": nodes.literal, "sup": nodes.superscript}
 # The page shows a printed value unasked only where it is wrong, or where we have none.
@@ -35,7 +39,11 @@ def _inline(parts: list[Any]) -> Iterator[nodes.Node]:
             yield from _inline(part.contents)
 
 
-def _blocks(tag: Tag, picture: list[nodes.Node]) -> list[nodes.Node]:
+def _is_blank(node: nodes.Node) -> bool:
+    return isinstance(node, nodes.paragraph) and not (node.astext().strip() or node.next_node(nodes.image))
+
+
+def _blocks(tag: Tag, picture: list[nodes.image]) -> list[nodes.Node]:
     """What a tag contains, as paragraphs, lists and tables. `picture` takes the place of an image."""
     blocks: list[nodes.Node] = []
     text = nodes.paragraph()
@@ -46,7 +54,9 @@ def _blocks(tag: Tag, picture: list[nodes.Node]) -> list[nodes.Node]:
         blocks.append(text)
         text = nodes.paragraph()
         if child.name == "img":
-            blocks += picture
+            for image in picture:
+                image["width"] = f"{min(int(str(child['width'])) / 100, _TEXT_INCHES)}in"
+                blocks.append(nodes.paragraph("", "", image))
         elif child.name == "table":
             blocks += _tables(child)
         elif child.name == "ul":
@@ -56,15 +66,13 @@ def _blocks(tag: Tag, picture: list[nodes.Node]) -> list[nodes.Node]:
             blocks.append(nodes.paragraph("", "", nodes.emphasis("", child.get_text())))
         else:
             blocks += _blocks(child, picture)
-    return [
-        each for each in (*blocks, text) if not isinstance(each, nodes.paragraph) or each.astext().strip()
-    ]
+    return [each for each in (*blocks, text) if not _is_blank(each)]
 
 
 def _width(texts: list[str]) -> int:
     """Of a column, given its heading and cells. A heading wraps, and so does long text."""
     heading, *cells = texts
-    words = [len(word) for word in heading.split()]
+    words = [len(word) + 1 for word in heading.split()]
     longest = max([len(heading) // 3, *words, *map(len, cells)])
     return min(longest, _LONGEST_UNWRAPPED) + _GAP
 
@@ -79,6 +87,11 @@ def column_groups(widths: list[int]) -> list[list[int]]:
     return groups
 
 
+def _column(width: int, is_text: bool) -> str:
+    side = r"\raggedright" if is_text else r"\raggedleft"
+    return rf">{{{side}\arraybackslash}}p{{\dimexpr{width / _LINE:.3f}\linewidth-2\tabcolsep}}"
+
+
 def _tables(table: Tag) -> Iterator[nodes.Node]:
     rows = [[_blocks(cell, []) for cell in row.find_all(["th", "td"])] for row in table.find_all("tr")]
     texts = [[" ".join(block.astext() for block in cell) for cell in row] for row in rows]
@@ -90,14 +103,14 @@ def _tables(table: Tag) -> Iterator[nodes.Node]:
         )
         group = nodes.tgroup("", *(nodes.colspec(colwidth=widths[at]) for at in columns), cols=len(columns))
         group += [nodes.thead("", head), nodes.tbody("", *body)]
-        specification = "".join(rf"\Y{{{widths[at] / _LINE:.3f}}}" for at in columns)
+        specification = "".join(_column(widths[at], is_text=not at or widths[at] > 20) for at in columns)
         yield nodes.raw("", r"\begingroup\footnotesize", format="latex")
         yield addnodes.tabular_col_spec(spec=specification)
-        yield nodes.table("", group, classes=["longtable"])
+        yield nodes.table("", group, classes=["longtable"] if len(rows) > _SHORT else [])
         yield nodes.raw("", r"\endgroup", format="latex")
 
 
-def _converted(html: str, picture: list[nodes.Node]) -> list[nodes.Node]:
+def _converted(html: str, picture: list[nodes.image]) -> list[nodes.Node]:
     if html.startswith(CONTROL_OPENING):
         return [nodes.paragraph("", "", nodes.emphasis("", _NO_CONTROL))]
     soup = BeautifulSoup(html, "html.parser")
@@ -110,8 +123,30 @@ def _converted(html: str, picture: list[nodes.Node]) -> list[nodes.Node]:
     if not (opening := OPENING.match(html)):
         return _blocks(soup, picture)
     # Room for the caption and the start of what it describes.
-    room = nodes.raw("", rf"\par\medskip\needspace{{{18 if picture else 8}\baselineskip}}", format="latex")
+    rows, image = len(soup.find_all("tr")), soup.find("img")
+    lines = int(str(image["height"])) // 17 if image else rows if rows <= _SHORT else 6  # 17 pixels a line
+    room = nodes.raw("", rf"\par\medskip\Needspace*{{{min(lines + 6, 50)}\baselineskip}}", format="latex")
     return [room, nodes.target(ids=[opening[1]]), *_blocks(soup, picture)]
+
+
+def _let_break(table: nodes.table) -> None:
+    """A table in prose, such as that of the conclusions, can be longer than a page."""
+    if len(table.astext()) < _PAGE_OF_TEXT:
+        return
+    table["classes"] = ["longtable", "colwidths-given"]
+    rows = [[cell.astext() for cell in row.children] for row in table.findall(nodes.row)]
+    for column, texts in zip(table.findall(nodes.colspec), zip(*rows, strict=False), strict=False):
+        column["colwidth"] = _width(list(texts))
+
+
+def _free_tag(equation: nodes.math_block) -> None:
+    """Equations keep their documents' numbers, by a tag. LaTeX refuses one inside Sphinx's `split`."""
+    if not equation.get("nowrap") and (tag := _TAG.search(equation.astext())):
+        body = _TAG.sub("", equation.astext()).strip()
+        equation[:] = [
+            nodes.Text(rf"\begin{{equation*}}\begin{{split}}{body}\end{{split}}{tag[0]}\end{{equation*}}")
+        ]
+        equation["nowrap"] = True
 
 
 class ExhibitsForLatex(SphinxPostTransform):
@@ -119,16 +154,16 @@ class ExhibitsForLatex(SphinxPostTransform):
     formats = ("latex",)
 
     def run(self, **_: Any) -> None:
+        for table in self.document.findall(nodes.table):
+            _let_break(table)
         for output in list(self.document.findall(nodes.container)):
             if output.get("nb_element") == "mime_bundle":
                 self._choose_html(output)
         for raw in list(self.document.findall(nodes.raw)):
             if raw["format"] == "html" and "mime_type" not in raw.parent:
                 self._convert_prose(raw)
-        # Tables in prose, such as that of the conclusions, can be longer than a page.
-        for table in self.document.findall(nodes.table):
-            if "longtable" not in table["classes"]:
-                table["classes"].append("longtable")
+        for equation in self.document.findall(nodes.math_block):
+            _free_tag(equation)
 
     def _choose_html(self, output: nodes.container) -> None:
         types = {each["mime_type"]: each for each in output.children if isinstance(each, nodes.Element)}
@@ -138,10 +173,8 @@ class ExhibitsForLatex(SphinxPostTransform):
         html = types["text/html"].astext().strip()
         if not html or OPENING.match(html):
             picture = list(types["image/png"].findall(nodes.image)) if "image/png" in types else []
-            for image in picture:
-                image["align"] = "center"
             index = types["text/html"].findall(addnodes.index)
-            output.parent.replace(output, [*_converted(html, list(picture)), *index])
+            output.parent.replace(output, [*_converted(html, picture), *index])
 
     def _convert_prose(self, raw: nodes.raw) -> None:
         html = raw.astext()
@@ -154,3 +187,4 @@ class ExhibitsForLatex(SphinxPostTransform):
 def setup(app: Sphinx) -> None:
     app.add_post_transform(ExhibitsForLatex)
     app.add_latex_package("needspace")
+    app.add_latex_package("newunicodechar")

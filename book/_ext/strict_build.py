@@ -53,14 +53,21 @@ def _page_files(app: Sphinx) -> dict[str, Path]:
 
 def _versions(env: BuildEnvironment) -> dict[str, str]:
     """For each page, when it was read and a digest of all that it could link to."""
+    contents = getattr(env.config, "external_site_map", None)  # a single page is built without one
     targets = [
         sorted(str(target) for domain in env.domains.values() for target in domain.get_objects()),
         sorted((page, about["myst_slugs"]) for page, about in env.metadata.items() if "myst_slugs" in about),
         sorted(env.domaindata["math"]["objects"].items()),
-        env.config.external_site_map.as_json(),  # every page shows the table of contents
+        contents.as_json() if contents else None,  # every page shows the table of contents
     ]
     digest = hashlib.sha256(repr(targets).encode()).hexdigest()
     return {page: f"{read_at} {digest}" for page, read_at in env.all_docs.items()}
+
+
+def _depend_on_contents(app: Sphinx, page: str, _source: list[str]) -> None:
+    """A page holds the titles that `_toc.yml` gives to those under it."""
+    if (entry := getattr(app.config, "external_site_map", {}).get(page)) and entry.subtrees:
+        app.env.note_dependency(str(Path(app.srcdir, app.config.external_toc_path)))
 
 
 def _record_of(app: Sphinx) -> Path:
@@ -91,6 +98,7 @@ def _check_pages(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     warnings = _Warnings(app)
     logging.getLogger("sphinx").addHandler(warnings)
+    app.connect("source-read", _depend_on_contents)
     app.connect("env-get-updated", _outdated_pages)
     app.connect("build-finished", warnings.check, priority=900)
     app.connect("build-finished", _check_pages, priority=910)

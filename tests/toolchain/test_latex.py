@@ -21,18 +21,20 @@ show(Table("Names", "As typed.", names), Table("Wide", "Thirty columns.", wide))
 def tex(shared_toy):
     list_every_page(shared_toy)
     shared_toy.write("data/toy/printed/table-1.csv", "Year,Stock\n1,150.0\n2,229.0\n")
-    write_page(shared_toy, "awkward", AWKWARD)
+    write_page(shared_toy, "awkward", AWKWARD, prose=r"$$ R = aS \tag{4-1} $$")
     built(shared_toy, "--builder", "latex")
     (file,) = shared_toy.root.glob("_build/latex/*.tex")
     return file.read_text(encoding="utf-8")
 
 
 def tables_in(tex):
-    return re.findall(r"\\begin\{longtable\}.*?\\end\{longtable\}", tex, re.DOTALL)
+    return re.findall(r"\\begin\{tabulary?\}.*?\\end\{tabulary?\}", tex, re.DOTALL)
 
 
 def test_a_figure_has_its_caption_and_its_picture(tex, shared_toy):
-    name = re.search(r"Figure 1\.\} The stock grows\..*?includegraphics\{\{(\w+)\}\.png", tex, re.DOTALL)[1]
+    name = re.search(r"Figure 1\.\} The stock grows\..*?includegraphics\S*?\{\{(\w+)\}\.png", tex, re.DOTALL)[
+        1
+    ]
     with Image.open(shared_toy.root / f"_build/latex/{name}.png") as picture:
         assert picture.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
         assert picture.convert("L").getextrema()[0] < 100
@@ -45,6 +47,10 @@ def test_a_table_has_its_values_its_signs_and_the_target_of_its_links(tex):
     target = r"\detokenize{book/toy:toy-table-1}"
     assert rf"\label{{{target}}}" in tex
     assert rf"\hyperref[{target}]" in tex
+
+
+def test_an_equation_keeps_its_number_where_latex_allows_one(tex):
+    assert r"\begin{split}R = aS\end{split}\tag{4-1}" in tex
 
 
 def test_text_stays_text(tex):

@@ -90,10 +90,10 @@ def test_links_and_files_follow_an_exhibit_from_page_to_page(toy):
 
     (toy.root / "book/page-first.ipynb").unlink()
     write_page(toy, "second", SHOW.format('"Table 1"'))
-    write_page(toy, "third", SHOW.format('"Table 1"'))
-    assert built(toy) == ["second", "third"]
-    write_page(toy, "third")
-    assert built(toy) == ["third"]
+    write_page(toy, "repeat", SHOW.format('"Table 1"'))
+    assert built(toy) == ["repeat", "second"]
+    write_page(toy, "repeat")
+    assert built(toy) == ["repeat"]
     assert 'href="page-second.html#toy-table-1"' in html_of(toy, "links")
     assert names_in(toy, "html/_exhibits") == ["toy-table-1.csv"]
     assert "page-first.html" not in names_in(toy, "html/book")

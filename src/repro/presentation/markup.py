@@ -60,12 +60,13 @@ def folded(reason: str, markdown: str) -> str:
 
 def framed(exhibit: Exhibit, anchor: str, body: str, footer: list[str], after: str = "") -> str:
     title = exhibit.title or ("Claims in the text" if exhibit.label.startswith("Text:") else exhibit.label)
+    stop = "" if title.endswith(("?", ".")) else "."
     if exhibit.made_by:
         footer = [*footer, f'<code class="made-by">{escape(exhibit.made_by.removeprefix("repro."))}</code>']
     notes = "".join(f'<p class="note">{escape(note)}</p>' for note in exhibit.notes)
     return (
         f'<figure class="exhibit" id="{anchor}" data-label="{escape(exhibit.label)}">'
-        f'<div class="mathjax_ignore"><p class="legend"><a href="#{anchor}">{escape(title)}.</a> '
+        f'<div class="mathjax_ignore"><p class="legend"><a href="#{anchor}">{escape(title)}{stop}</a> '
         f'{escape(exhibit.caption)}</p>{body}<p class="footer">{" ".join(footer)}</p>'
         f"{notes}{after}</div></figure>"
     )
