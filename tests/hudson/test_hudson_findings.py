@@ -51,7 +51,7 @@ def test_the_plausible_alphas_follow_the_yearling_ratio():
 
 def test_no_finding_needs_the_repeats(monkeypatch):
     monkeypatch.setattr(repeats, "calibrated_run", None)
-    unseen = SMALL.model_copy(update={"alphas": (1.25, 5), "replicates": 21})
+    unseen = SMALL.model_copy(update={"alphas": (1.25, 20), "replicates": 21})
     assert None not in [result.holds for result in hudson.DOCUMENT.outcomes(unseen).values()]
 
 

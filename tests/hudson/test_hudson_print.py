@@ -96,7 +96,7 @@ def test_the_misses_are_those_of_the_verdicts_and_chance_gives_as_many():
     counted = Counter(cell.counted_as for table in tables for cell in cells(table))
     misses = chance_misses()
     assert misses.outside == counted["unexplained"]
-    assert misses.cells == counted["consistent"] + counted["unexplained"] + 2  # and two misread digits
+    assert misses.cells == counted["consistent"] + counted["unexplained"]
     assert misses.lower <= misses.outside <= misses.upper
     # Ties and rounding keep the mean below 1%, and correlation makes the range wider than a binomial's.
     assert 0.007 < misses.expected / misses.cells <= 0.01

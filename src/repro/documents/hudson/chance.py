@@ -10,7 +10,7 @@ from repro.common.cache import cached
 from repro.documents.hudson.correction import simcor_sets
 from repro.documents.hudson.coverage import counted_cells
 from repro.documents.hudson.parameters import Parameters
-from repro.documents.hudson.recovery import PRINTED, printed_runs
+from repro.documents.hudson.recovery import PRINTED, corrected_cells, printed_runs
 from repro.documents.hudson.repeats import (
     VERDICT_LEVEL,
     inside_the_others,
@@ -42,7 +42,7 @@ def _independent_blocks(parameters: Parameters) -> Iterator[tuple[np.ndarray, np
     for spec in specs:
         repeated = repeats_of(spec, parameters.repeats).summaries
         printed = counted_cells(study, spec)[: repeated.shape[1]]
-        counted = np.isfinite(printed)
+        counted = np.isfinite(printed) & ~corrected_cells(spec)[: len(printed)]
         yield printed[counted], repeated[:, counted], 2
     _, sets = simcor_sets(parameters.survival, parameters.seed, parameters.repeats)
     for row in PRINTED.numbers("Table A-1").to_numpy():
@@ -60,12 +60,14 @@ def chance_misses() -> ChanceMisses:
 
     The cells of one Run rise and fall together, so the number of misses is not binomial. We treat each repeat
     of a Run as if it were the printed one, and count its cells that lie outside the range of the other
-    repeats. The Runs are independent, so the distribution of the total follows from those counts.
+    repeats. The Runs are independent, so the distribution of the total follows from those counts. Cells that
+    are listed in the errata are left out, because their cause is known.
     """
     cells, outside, counts = 0, 0, []
     for printed, repeated, decimals in _independent_blocks(Parameters()):
         cells += printed.size
-        outside += int(np.sum(~is_inside(printed, *rank_envelope(repeated), decimals=decimals)))
+        low, high = rank_envelope(repeated)
+        outside += int(np.sum(~is_inside(printed, low, high, decimals)))
         counts.append(np.sum(~inside_the_others(repeated, VERDICT_LEVEL, decimals), axis=1))
     chance = total_of(counts)
     lower, upper = np.searchsorted(chance.cumsum(), [0.025, 0.975])

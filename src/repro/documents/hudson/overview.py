@@ -42,8 +42,8 @@ def stopped_clock(parameters: Parameters) -> Figure:
         span = (study.alphas.min() / 1.15, 1.15 * study.alphas.max())
         for case, name in CASE_NAMES.items():
             runs = study.cases == case
-            style = {"marker": CASE_MARKERS[case], "color": CASE_COLOURS[case], "lw": 1.1, "ms": 4.5}
-            axes.plot(study.alphas[runs], means[runs], label=f"{case}. {name}", **style)
+            line, style = (study.alphas[runs], means[runs]), f"{CASE_MARKERS[case]}-"
+            axes.plot(*line, style, color=CASE_COLOURS[case], lw=1.1, ms=4.5, label=f"{case}. {name}")
         axes.plot(span, span, ":", color=BLACK, label="A perfect estimate")
         axes.axhline(real, color=GREY, ls="--", lw=1, label=f"Estimate for the real Hudson: {real:.2f}")
         heights = (min(span[0], means.min() / 1.15, real / 1.15), 1.7 * max(means.max(), real, span[0]))

@@ -47,7 +47,7 @@ def _failures(results: Results) -> list[str]:
     if failed == [AT_20]:
         return [
             "One lesser claim is not supported: a true α of 20 typically gives estimates of "
-            f"{results.outcomes[AT_20].value:.2f}, where the authors say around 4 to 6."
+            f"{results.outcomes[AT_20].value:.2f}, not the 4 to 6 that the authors state."
         ]
     if len(failed) == 1:
         return ["One of their other conclusions is not supported."]

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
+from repro.common.paths import DATA
 from repro.documents.hudson.conclusions import Study
 from repro.documents.hudson.numbering import table_label
 from repro.documents.hudson.parameters import Parameters
@@ -32,6 +34,17 @@ def printed_runs(specs: Sequence[RunSpec], printed: Printed = PRINTED) -> Study:
 def printed_study(printed: Printed = PRINTED) -> Study:
     """Tables D-2 to D-141, with NaN for what is lost or not printed."""
     return printed_runs(run_specs(Parameters()), printed)
+
+
+def corrected_cells(spec: RunSpec) -> np.ndarray:
+    """Which printed cells of a Run are listed in the errata, shape (analyses, methods, statistics)."""
+    errata = pd.read_csv(DATA / "hudson/printed/errata.csv")
+    listed = np.zeros((len(Analysis), len(CODES), len(STATISTICS)), dtype=bool)
+    for analysis in Analysis:
+        here = errata[errata["exhibit"] == table_label(spec, analysis)]
+        for code, statistic in zip(here["row"], here["column"], strict=True):
+            listed[analysis, CODES.index(code), STATISTICS.index(statistic)] = True
+    return listed
 
 
 def reprinted_cells(label: str, whole: str) -> list[tuple[str, str]]:
