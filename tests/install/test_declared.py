@@ -15,6 +15,7 @@ from repro.notebooks import read_notebook
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
+MAINTENANCE = "src/repro/maintenance"  # is run only by those who change the book
 IMPORT = re.compile(r"^ *(?:import (\w+)[\w., ]*$|from (\w+)[\w.]* import )", re.MULTILINE)
 
 
@@ -37,12 +38,13 @@ def providers():
     ("patterns", "extra"),
     [
         (["src/**/*.py", "book/*.ipynb"], "dask"),
-        (["*.py", "book/_ext/*.py", "tests/**/*.py", "benchmarks/*.py"], "dev"),
+        (["*.py", "book/_ext/*.py", "tests/**/*.py", "benchmarks/*.py", f"{MAINTENANCE}/*.py"], "dev"),
     ],
     ids=["users", "developers"],
 )
 def test_every_import_is_declared(providers, patterns, extra):
     paths = [path for pattern in patterns for path in ROOT.glob(pattern)]
+    paths = [path for path in paths if extra == "dev" or path.parent != ROOT / MAINTENANCE]
     imported = {plain or source for path in paths for plain, source in IMPORT.findall(code_of(path))}
     declared = names(PROJECT["dependencies"] + EXTRAS[extra])
     outside = imported & set(providers) - {"repro"} - sys.stdlib_module_names
