@@ -151,7 +151,7 @@ def test_the_decisions_are_told_as_the_table_has_them(changes, holds, words):
 @pytest.mark.parametrize(
     ("changes", "verdicts", "words"),
     [
-        ({}, {}, "in 3 of the 5 settings"),
+        ({}, {}, "in 3 of the 5 settings tried"),
         ({}, {"forms-equivalent": False}, "fails our check"),
         ({"seed": 1}, {"futures-differ": False}, "In this run, the models' projections differ too little"),
         ({"seed": 2}, {}, "In this run, the models project noticeably different"),

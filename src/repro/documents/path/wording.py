@@ -58,8 +58,8 @@ def _futures(results: Results) -> str:
             return f"{where}, the models project noticeably different futures."
         return f"{where}, the models' projections differ too little to pass our test for different futures."
     return (
-        f"Projected forward, the models gave noticeably different futures in {counts.supported} of the "
-        f"{counts.tried} settings that we tried."
+        "Our own projections of the simulated stocks differ noticeably between the two models in "
+        f"{counts.supported} of the {counts.tried} settings tried."
     )
 
 
@@ -81,5 +81,7 @@ def summary(results: Results) -> str:
         check = "For simulated stocks the models predict different recruits."
     sentences = [verdict, check]
     if not holds["passage-slightly-worse"]:
-        sentences.append("The memo calls one model's fit slightly worse, but its scores show a large gap.")
+        sentences.append(
+            "The memo says that a third model fits slightly worse, but its scores show a large gap."
+        )
     return f"{claim}\n\n{' '.join([*sentences, _futures(results)])}"

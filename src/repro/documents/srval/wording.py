@@ -33,9 +33,14 @@ def summary(results: Results) -> str:
     ]
     if unreliable.holds is not None:
         stock = "the stock that your deck simulates" if results.parameters.deck else "the simulated stock"
+        share = (
+            f"only {unreliable.value:.0%}"
+            if unreliable.holds and unreliable.value
+            else f"{unreliable.value:.0%}"
+        )
         sentences.append(
-            f"For {stock}, {unreliable.value:.0%} of the estimates come within a factor of {NEAR} of the "
+            f"For {stock}, {share} of the estimates come within a factor of {NEAR} of the "
             f"truth.{_robustness(results)}"
         )
-    sentences.append("Our copy of the guide lacks the code, so we could not rebuild one technique.")
+    sentences.append("Our copy of the guide lacks the code, so we could not rebuild one estimation method.")
     return f"{_CLAIM}\n\n{' '.join(sentences)}"
