@@ -186,7 +186,7 @@ FINDINGS = (
         "covariance that it implies. In the median year, the standard deviation of the run must change by "
         f"less than a factor of {criteria.ABOUT_THE_SAME}.",
         evidence="Table 67",
-        overturned_by={"partners": ("mean_ratio",) * 4},
+        overturned_by={"first_brood_year": 1960},
         caveat="A correlation measured from a short record is imprecise.",
     ),
     Finding(
