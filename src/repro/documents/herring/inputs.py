@@ -24,7 +24,7 @@ def _survey_csv(key: str) -> str:
 
 
 def _vpa_settings() -> str:
-    model, defaults = design.MODEL, Parameters()
+    model, defaults = design.MODEL, Parameters.checked({})
     breaks = (f"{key}: {list(survey.breaks)}" for key, survey in design.SURVEYS.items() if survey.breaks)
     lines = [
         "# The paper's model, for: repro vpa FOLDER --settings FOLDER/vpa-settings.yaml",
