@@ -84,7 +84,7 @@ def with_consequences(ledger: Ledger, names: Sequence[str]) -> str:
     items = []
     for number, name in enumerate(names, start=1):
         values = folded("The values affected", _details(ledger, by_id[name]))
-        entry = f"{_opening(ledger, by_id[name])} {consequences[name]}\n\n{values}"
+        entry = f"{_opening(ledger, by_id[name])}\n\n**Effect.** {consequences[name]}\n\n{values}"
         items.append(f"{number}.".ljust(4) + textwrap.indent(entry, "    ").lstrip())
     return "\n".join(items)
 

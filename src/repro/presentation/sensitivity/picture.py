@@ -1,5 +1,6 @@
 """One picture of every finding at every setting."""
 
+import math
 import textwrap
 from collections import defaultdict
 from itertools import accumulate
@@ -67,8 +68,9 @@ class _Chart:
             self.survey.positions.items(), self.starts, self.titles, strict=False
         ):
             left, right = start + self.step / 2, start + self.step * (len(row) + 0.5)
+            half_title = max(map(len, title)) / _LETTERS_PER_INCH / 2
             axes.text(
-                (left + right) / 2,
+                min((left + right) / 2, _WIDTH - 0.06 - half_title),
                 self.settings_top - 0.04,
                 "\n".join(title),
                 ha="center",
@@ -133,7 +135,8 @@ class _Chart:
         for label, style in _MARKS.items():
             if points[label]:
                 axes.plot(*zip(*points[label], strict=True), linestyle="none", label=label, **style)
-        axes.legend(loc="lower center", ncols=4)
+        entries = len(axes.lines) + 1
+        axes.legend(loc="lower center", ncols=entries if entries <= 4 else math.ceil(entries / 2))
 
 
 def _description(survey: Survey) -> str:
