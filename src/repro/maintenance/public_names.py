@@ -3,6 +3,7 @@
 import functools
 import importlib
 import inspect
+import re
 from collections.abc import Iterator
 
 __all__: list[str] = []
@@ -53,7 +54,10 @@ def _faults(name: str, item: object, *, needs_example: bool) -> Iterator[str]:
         is_earlier = code == "PR01" and any(
             f"{{'{old}'}}" in message and f"{new} :" in text for new, old in EARLIER_ARGUMENTS.items()
         )
-        if not (code in _NOT_REQUIRED or is_earlier or (code == _EXAMPLES and not needs_example)):
+        is_private = code == "PR01" and "{'" in message and not re.search(r"[{ ]'[^_]", message)
+        if not (
+            code in _NOT_REQUIRED or is_earlier or is_private or (code == _EXAMPLES and not needs_example)
+        ):
             yield f"{name}: {code} {message}"
 
 

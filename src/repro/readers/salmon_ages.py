@@ -38,6 +38,8 @@ def marked(name: str, labels: list[str], notation: str | None) -> list[str]:
         raise unknown_name("age notation", notation, NOTATIONS)
     if not all(re.fullmatch(r"\d[_.]?\d", label) for label in labels):
         return labels
+    if any("." in label and label[-1] > label[0] for label in labels):
+        return labels  # 1.2 can only be European
     guess = notation or _notation_of(name, labels)
     if guess is None:
         return labels
