@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import block_diag
 
 from repro.common.errors import InputError
 from repro.vpa.equations import COMPLEX_STEP
@@ -207,7 +206,7 @@ class SurveyErrors:
         )
         common = np.clip(_ratio(found, most), 0, 1)
         year_effects = np.vstack([np.sqrt(common) * sd, np.sqrt(1 - common) * np.diag(sd)])
-        return block_diag(year_effects, np.linalg.qr(scaled[:, self._surveys :], mode="r"))
+        return sparse.block_diag([year_effects, np.linalg.qr(scaled[:, self._surveys :], mode="r")]).toarray()
 
 
 def _axes_absorbed(fit: Fit) -> sparse.csr_array:
