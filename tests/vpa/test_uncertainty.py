@@ -123,3 +123,29 @@ def test_signs_of_an_implausible_fit(fishing, sign):
     stock = vpa.Stock(numbers * -np.expm1(-fishing), [vpa.Survey("A", numbers)], natural_mortality=0)
     found = implausibilities(vpa.reconstruct(stock, numbers.loc[2010, :3]))
     assert [sign in text for text in found] == [True] * bool(sign)
+
+
+def test_drawn_errors_are_a_stationary_autoregression(persistent_stock):
+    fit = vpa.fit(persistent_stock(0, 0.5))
+    given = next(
+        SurveyErrors(fit).draws(fit._state.residual[:, 0], 1000, np.random.default_rng(0), (0.6, 0.6))
+    )
+    by_year = given.errors.reshape(2, 30, 5, -1).swapaxes(0, 1).reshape(30, -1)
+    assert by_year[0].std() == pytest.approx(by_year[-1].std(), rel=0.08)
+    for lag in (1, 2):
+        assert np.corrcoef(by_year[lag:].ravel(), by_year[:-lag].ravel())[0, 1] == pytest.approx(
+            0.6**lag, abs=0.04
+        )
+
+
+def test_the_scans_scores_are_those_of_generalised_least_squares(halving):
+    rng, years = np.random.default_rng(0), np.arange(10)
+    survey = vpa.Survey("Eggs", halving.sum(axis=1) * rng.lognormal(0, 0.1, 10), ages=halving.columns)
+    fit = vpa.fit(vpa.Stock(halving / 2, [survey], natural_mortality=0), vpa.Model(estimated_ages=[2]))
+    errors, step = SurveyErrors(fit), 1.0 * (years[:, None] >= 5)
+    found = errors.best_tests(step, fit._state.residual[:, 0], np.array([0.6, 0.0]))
+    precision, axes = np.linalg.inv(0.6 ** np.abs(years[:, None] - years)), errors._absorbed.toarray()
+    expected = precision @ (
+        step - axes @ np.linalg.solve(axes.T @ precision @ axes, axes.T @ precision @ step)
+    )
+    np.testing.assert_allclose(found / np.linalg.norm(found), expected / np.linalg.norm(expected), atol=1e-8)

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 from scipy.special import softmax, stdtr
 
 from .fit import inverse_cross_product
@@ -79,6 +78,8 @@ class Mixture:
 
     def most_likely_correlation(self) -> float:
         """The maximum-likelihood ρ of a single series."""
+        from scipy.optimize import minimize_scalar  # slow to import, and every command loads this module
+
         near = CORRELATIONS[self.fits.log_likelihood.argmax()]
         bounds = np.clip([near - GRID_STEP, near + GRID_STEP], -LARGEST_CORRELATION, LARGEST_CORRELATION)
         found = minimize_scalar(
