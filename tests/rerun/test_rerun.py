@@ -146,7 +146,8 @@ def test_findings_over_a_grid(document):
 def test_verify_fails_when_a_finding_turns_at_the_defaults(document):
     document.write("data/toy/findings.csv", "id,holds\ngrows,no\nsmall,yes\n")
     result = document.run("repro", "verify")
-    assert (result.returncode, "finding grows holds: no became yes" in result.stdout) == (1, True)
+    assert result.returncode == 1
+    assert "conclusion grows: not supported became supported" in result.stdout
 
 
 def test_work_in_jupyter_does_not_reach_a_rerun(document):

@@ -7,6 +7,7 @@ from pathlib import Path
 from repro import documents
 from repro.common.cache import cached
 from repro.exhibits import Document, Finding, Outcome, Parameters
+from repro.exhibits.findings import STATES
 
 _WORDS = {True: "yes", False: "no", None: "untested"}
 
@@ -49,8 +50,8 @@ def write_findings(folder: Path, results: Mapping[str, Outcome]) -> None:
 
 def turned_findings(folder: Path, results: Mapping[str, Outcome]) -> Iterator[str]:
     """Each finding that is new, gone, or not as the baseline has it."""
-    before = {name: _WORDS[holds] for name, holds in read_findings(folder).items()}
-    now = {name: _WORDS[result.holds] for name, result in results.items()}
+    before = {name: STATES[holds] for name, holds in read_findings(folder).items()}
+    now = {name: STATES[result.holds] for name, result in results.items()}
     for name in before | now:
         if before.get(name) != now.get(name):
-            yield f"finding {name} holds: {before.get(name, 'absent')} became {now.get(name, 'absent')}"
+            yield f"conclusion {name}: {before.get(name, 'absent')} became {now.get(name, 'absent')}"
