@@ -23,7 +23,8 @@ def stored(toy):
     for name in ("conftest.py", "pyproject.toml"):
         shutil.copy(ROOT / name, toy.root)
     shutil.copytree(ROOT / "tests/support", toy.root / "tests/support")
-    toy.write_notebook("toy", [new_markdown_cell("# A toy"), *map(new_code_cell, CELLS)])
+    parameters = new_code_cell("scale = 1.0", metadata={"tags": ["parameters"]})
+    toy.write_notebook("toy", [new_markdown_cell("# A toy"), parameters, *map(new_code_cell, CELLS)])
     assert toy.run("python", "-m", "repro.maintenance", "refresh", "toy").returncode == 0
     return toy
 
@@ -37,4 +38,4 @@ def failed_cells(project):
 def test_only_changed_numbers_fail(stored):
     assert failed_cells(stored) == []
     stored.edit("src/repro/documents/toy.py", "GROWTH = 1.5", "GROWTH = 1.503")
-    assert failed_cells(stored) == ["1", "2"]
+    assert failed_cells(stored) == ["2", "3"]
