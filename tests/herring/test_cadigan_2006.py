@@ -34,7 +34,7 @@ def test_section_3_2_rho_of_mean_f_is_taken_a_year_before_the_end_of_each_peel(a
     by_hand = sum(1 - fbar[2005][year - 1] / fbar[year][year - 1] for year in fbar)
     ours = herring.retrospective_claims(PAPER).values["value"]
     assert ours["ρ of mean F"] == pytest.approx(by_hand)
-    assert [round(by_hand, 1), round(ours["ρ of mean F, by Eq. 1 as written"], 1)] == [-23.1, -22.3]
+    assert [round(by_hand, 1), round(ours["ρ of mean F, in the last year of each peel"], 1)] == [-23.1, -22.3]
 
 
 def test_the_residuals_test_the_fit_and_the_numbers_at_age_hardly_do():

@@ -7,7 +7,7 @@ from repro.documents.herring.steps import FLOORS
 from repro.exhibits import Assumption, Finding
 
 _SIMULATED = "The simulated stocks have surveys without error and one misspecification each."
-_FLOOR = "This depends on the floor under the multipliers, which the paper does not give."
+_FLOOR = "This can depend on the floor under the multipliers, which the paper does not give."
 
 FINDINGS = (
     Finding(

@@ -91,7 +91,7 @@ def retrospective_claims(parameters: Parameters) -> Table:
     values: Claims = {
         "ρ of abundance": assessment.rho("abundance"),
         "ρ of mean F": rho_a_year_earlier(assessment, "fbar"),
-        "ρ of mean F, by Eq. 1 as written": assessment.rho("fbar"),
+        "ρ of mean F, in the last year of each peel": assessment.rho("fbar"),
         "ρ of SSB": assessment.rho("ssb"),
         "ρ is larger at ages 7-10 than at ages 2-6": bool(by_age.loc[7:].mean() > by_age.loc[2:6].mean()),
     }
@@ -103,7 +103,8 @@ def retrospective_claims(parameters: Parameters) -> Table:
         marks=[uncounted("We chose the year of F so as to match this value.", rows=["ρ of mean F"])],
         notes=[
             "The first value for mean F takes F one year before the end of each peel. We found that "
-            "convention by comparing our results with the original. Our figures use Eq. 1 as written."
+            "convention by comparing our results with the original. Our figures take F in the last year of "
+            "each peel, as Eq. 1 does."
         ],
     )
 
