@@ -7,6 +7,8 @@ from scipy import stats
 
 from repro.forecast import BroodTable, forecast_run
 from repro.forecast.baselines import recent_record
+from repro.forecast.cycles import Regime, regimes_by_year
+from repro.forecast.totals import ages_of_line
 
 LINES = np.array([2e6, 1e5, 200, 2e3])
 
@@ -112,3 +114,24 @@ def test_one_hindcast_near_zero_does_not_set_the_limits_of_the_1982_rule():
     errors = np.log(past["observed"] / past["estimate"].mask(past.index == 2010, 9000 / 2))
     spread = np.exp(stats.t(len(past)).ppf(0.9) * np.sqrt((errors**2).mean()))
     assert [result.lower, result.upper] == pytest.approx([result.total / spread, result.total * spread])
+
+
+@pytest.mark.parametrize(
+    ("last_runs", "expected"),
+    [
+        ([49, 49], Regime(1, True, 0.1)),
+        ([51, 51], Regime()),
+        ([1000, 1], Regime()),
+        ([2, 0.1], Regime(1, True, 1e-3)),
+    ],
+)
+def test_a_stock_has_collapsed_once_two_runs_are_under_a_twentieth_of_the_first(last_runs, expected):
+    table = BroodTable.from_runs(pd.Series([1000] * 12 + last_runs, range(2000, 2014)))
+    assert regimes_by_year(table, [2014], 8) == {2014: expected}
+
+
+def test_an_age_matters_in_a_line_from_a_twentieth_of_its_runs():
+    fives = np.resize([4.9, 5.1], 12)
+    runs = pd.DataFrame({"4": 100 - fives, "5": fives}, range(2000, 2012))
+    table = BroodTable(pd.DataFrame({age: runs[age].set_axis(runs.index - int(age)) for age in runs}))
+    assert ages_of_line(table, {2012: 2, 2013: 2, 2014: 1}) == {2012: ["4"], 2013: ["4", "5"], 2014: []}
