@@ -61,6 +61,7 @@ PERCENTS = (100 * SHARES).map("{:.10f}%".format)
 SAME_BROODS = {
     "proportions": table(SPAWNERS, RECRUITS, SHARES.add_prefix("age_")),
     "percentages": table(SPAWNERS, 100 * SHARES, RECRUITS.rename("Total return")),
+    "shares of a total under other words": table(SPAWNERS, SHARES, RECRUITS.rename("AEQ recruitment")),
     "percent signs": table(SPAWNERS, PERCENTS, RECRUITS),
     "shares by name": table(SPAWNERS, RECRUITS, SHARES.add_prefix("prop_age")),
     "shares and their sum": table(
@@ -198,6 +199,7 @@ DOUBTS = {
     "The ages do not add up to the column 'recruits': their sum is typically 0.8": table(
         SPAWNERS, AGES, RECRUITS / 0.8
     ),
+    "On average the ages add up to 0.01 times": table(SPAWNERS, AGES, (100 * RECRUITS).rename("Total run")),
     "The columns 'age3', ": table(SPAWNERS, (AGES // 99).add_prefix("n_age"), AGES.add_prefix("age")),
     "In each row the ages add up to the escapement plus the catch": table(
         ESCAPEMENT, CATCH, RUNS

@@ -72,7 +72,7 @@ def encoding_option(command: F) -> F:
         metavar="NAME",
         expose_value=False,
         callback=_read_as,
-        help="Of text files, such as cp1250 or gbk. Default: Unicode, or a guess.",
+        help="The encoding of text files, such as cp1250 or gbk. The default is Unicode, or else a guess.",
     )(command)
 
 
@@ -91,18 +91,18 @@ def table_options(command: F) -> F:
     """`--column`, `--decimal` and `--sheet`, the keyword arguments of `table_file`; and `--encoding`."""
     for option in (
         encoding_option,
-        click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+        click.option("--sheet", metavar="NAME", help="The sheet to read from a workbook."),
         click.option(
             "--decimal",
             type=click.Choice(["point", "comma"]),
-            help="The decimal mark, if 1,234 has two readings.",
+            help="The decimal mark, for a file in which 1,234 can be read in two ways.",
         ),
         click.option(
             "--column",
             "columns",
             multiple=True,
             metavar="ROLE=NAME",
-            help="The heading of a column. Repeatable.",
+            help="Name the column that plays a role, such as year=Season. May be repeated.",
         ),
     ):
         command = option(command)

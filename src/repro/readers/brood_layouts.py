@@ -32,6 +32,7 @@ __all__: list[str] = []
 # ForecastR may fill several of these; its Stock_Abundance column says which one to forecast.
 FORECASTR_COUNTS = ("Average_Terminal_Run", "Average_Run", "Average_Production", "Average_Escapement")
 UNAGED_SHARE = 0.05  # of a total, which the ages may lack without remark
+FAR_FROM_TOTAL = 2  # ages whose sum is off by more than this factor are something other than the total
 
 _NOT_AGES = ("total", "all", "other", "others", "otherages", "unaged")
 
@@ -193,13 +194,31 @@ def total_columns(table: RawTable, *, by_run: bool) -> list[int]:
     return columns_headed(table, (*first, *EITHER_TOTALS, *last))
 
 
+def _is_total_of(table: RawTable, column: int, years: Array) -> bool:
+    return len(set(years)) == len(years) or is_yearly(table.peek(column), years)
+
+
+def _doubt_size(table: RawTable, sums: pd.Series, others: pd.Series, column: int) -> None:
+    """Broods and runs differ from year to year, but over many years they are the same fish."""
+    if not sums.any() or not others.any():
+        return
+    ratio = sums[sums > 0].mean() / others[others > 0].mean()
+    if not 1 / FAR_FROM_TOTAL <= ratio <= FAR_FROM_TOTAL:
+        heading = table.written(column)
+        table.doubt(
+            f"On average the ages add up to {ratio:.3g} times the column {quoted(heading)}, so they may be a "
+            "sample, or in another unit. To scale each row's ages to that column, give "
+            f"{option('column', {'total': heading})}."
+        )
+
+
 def _checked_against_total(table: RawTable, at_age: AtAge, years: Array, is_share: bool) -> AtAge:
     """The returns with their total attached, and in fish if they were shares of it."""
     sums = at_age.counts.sum(axis=1)
     totals = {
-        column: pd.Series(values).groupby(years).max().reindex(sums.index)
+        column: pd.Series(table.peek(column)).groupby(years).max().reindex(sums.index)
         for column in total_columns(table, by_run=at_age.by_run)
-        if len(sums) == len(values := table.peek(column)) or is_yearly(values, years)
+        if _is_total_of(table, column, years)
     }
     matching = [c for c, total in totals.items() if agree(sums.to_numpy(), total.to_numpy(), UNAGED_SHARE)]
     whole = whole_of_shares(sums.to_numpy()) if at_age.counts.shape[1] > 1 else None
@@ -209,13 +228,15 @@ def _checked_against_total(table: RawTable, at_age: AtAge, years: Array, is_shar
         # A brood table may also list each calendar year's run, and a table of runs each brood's recruits.
         unrelated = columns_headed(table, BROOD_TOTALS if at_age.by_run else RUN_TOTALS)
         related = matching or [column for column in of_fish if column not in unrelated]
+        if of_fish and not related:
+            _doubt_size(table, sums, totals[of_fish[0]], of_fish[0])
         return replace(at_age, total=totals[related[0]], total_column=related[0]) if related else at_age
-    if not of_fish:
+    column = of_fish[0] if of_fish else near_column(table, "total", "recruit", "return")
+    if column is None or column in totals.keys() - of_fish or not _is_total_of(table, column, years):
         raise InputError(
             f"{table.name}: the ages are shares of each year's return, not numbers of fish. Add a column of "
             f"totals, or point to it with {option('column', {'total': 'NAME'})}."
         )
-    column = of_fish[0]
     total = pd.Series(table.numbers(column)).groupby(years).max().reindex(sums.index)
     warn(f"{table.name}: the ages are shares, so they were multiplied by {quoted(table.written(column))}.")
     return replace(at_age, total=total, total_column=column).scaled_to_total(

@@ -12,7 +12,7 @@ from repro.common.options import option
 from repro.common.phrases import counted, listed, quoted
 from repro.forecast import BroodTable
 from repro.readers import brood, numerals, salmon_columns
-from repro.readers.brood_layouts import AtAge
+from repro.readers.brood_layouts import FAR_FROM_TOTAL, AtAge
 from repro.readers.brood_rows import (
     aged_rows,
     brood_table,
@@ -33,7 +33,6 @@ ROLES = salmon_columns.ROLES | {
     "spawners": ("spawner", "escapement", *salmon_columns.ROLES["escapement"], "ssb"),
     "recruits": ("recruit", "recruitment", "total recruits", "returns", "return", "total return", "r", "rec"),
 }
-FAR_FROM_TOTAL = 2  # ages whose sum is off by more than this factor are something other than the recruits
 RUN_LIKE_YEARS, RUN_LIKE_CORRELATION = 15, 0.7
 
 Shares = dict[int, float] | None
