@@ -128,7 +128,12 @@ def test_the_new_flags_reach_the_fit_and_the_report_is_in_order(tmp_path):
     ):
         assert part in printed
     page = (tmp_path / "vpa.html").read_text(encoding="utf-8")
-    parts = ["<h1>Cod&lt;i&gt;", "Summary of the assessment", "bands vanish", "The base run and its peels"]
+    parts = [
+        "<h1>Cod&lt;i&gt;",
+        "Summary of the assessment",
+        "bands usually vanish",
+        "The base run and its peels",
+    ]
     parts += [
         "Residuals by survey",
         "Leaving each survey out",

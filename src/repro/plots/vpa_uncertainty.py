@@ -26,7 +26,7 @@ Limits = Mapping[str, pd.DataFrame]  # by quantity: `lower` and `upper` by year
 def _titles(fit: Fit) -> dict[str, str]:
     size = {"ssb": "Spawning stock biomass"} if "ssb" in fit.summary else {"abundance": "Abundance"}
     return {
-        "recruits": f"Recruitment (numbers at age {fit.stock.ages[0]})",
+        "recruits": f"Recruitment (age {fit.stock.ages[0]})",
         "fbar": f"Fbar (ages {span(fit.model.fbar_ages or ())}, per year)",
     } | size
 

@@ -289,7 +289,7 @@ def _with_discards(landings: pd.DataFrame | pd.Series, discards: pd.DataFrame | 
         )
         return landings
     warn(f"{path.parent}: the catch is the landings plus the discards of {path.name}.")
-    return landings + discards.reindex_like(landings).fillna(0)  # type: ignore[arg-type]
+    return landings + discards.reindex_like(landings).fillna(0)
 
 
 def _survey_name(label: str) -> str:

@@ -51,7 +51,7 @@ def filled(name: str, catch: pd.DataFrame, has_plus_group: bool) -> pd.DataFrame
 
 def _expected(catch: pd.DataFrame) -> pd.DataFrame:
     year, age = np.indices(catch.shape).reshape(2, -1)
-    factors = [np.eye(np.ptp(level) + 1)[level - level.min()] for level in (age, year, year - age)]
+    factors = [np.eye(int(np.ptp(level)) + 1)[level - level.min()] for level in (age, year, year - age)]
     design, values = np.hstack(factors), catch.to_numpy().ravel()
     # An effect that no catch shows, such as that of a wholly missing year, lies between its neighbours.
     steps = np.diff(np.eye(design.shape[1]), axis=0)

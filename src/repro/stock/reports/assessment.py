@@ -50,10 +50,10 @@ def stock_figure(fit: Fit, limits: Limits, confidence: float) -> Figure:
     if limits:
         caption += f" The bands are {100 * confidence:g}% intervals for survey noise alone."
         notes.append(
-            "The bands vanish in the early years because a VPA converges. A cohort that has passed through "
-            "the fishery is simply the sum of its catches and natural deaths, whatever the surveys say. "
-            "Those years are still only as accurate as the catches, the natural mortality and the F rules, "
-            "which the intervals take as exact."
+            "The bands usually vanish in the early years because a VPA converges. A cohort that has passed "
+            "through the fishery is simply the sum of its catches and natural deaths, whatever the surveys "
+            "say. Those years are still only as accurate as the catches, the natural mortality and the F "
+            "rules, which the intervals take as exact."
         )
     if fixed := fit.model.fixed_numbers:
         notes.append(
