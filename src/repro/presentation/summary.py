@@ -82,7 +82,7 @@ def _open_cells(ledger: Ledger) -> list[str]:
     return [
         f"| {_named_link(ledger, cell.exhibit)} | {prose(place_of(cell))} "
         f"| {prose(as_printed(cell.printed))} | {prose(formatted(cell.computed, format_of(cell.printed)))} "
-        f"| {' to '.join(filter(None, agreeing_range(cell)))} |"
+        f"| {' to '.join(dict.fromkeys(agreeing_range(cell)))} |"
         for cell in ledger.cells
         if cell.verdict is Verdict.UNEXPLAINED
     ]
