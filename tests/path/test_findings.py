@@ -126,8 +126,8 @@ def test_futures_differ_beyond_ten_points_in_any_probability(gap, holds):
         (
             {"passage_cut": 0, "timing_share": 0},
             False,
-            "No action meets the survival and recovery standards under any hypothesis. The harvest is "
-            "largest with no change under all three hypotheses.",
+            "None of the actions meets the survival and recovery standards under any hypothesis. The harvest "
+            "is largest with no change under all three hypotheses.",
         ),
         (
             {"survival_standard": 0, "recovery_standard": 0, "harvest_rate": 0},
@@ -137,8 +137,8 @@ def test_futures_differ_beyond_ten_points_in_any_probability(gap, holds):
         (
             {"timing_share": 0},
             True,
-            "is safer passage under the dams hypothesis. No action meets them under the ocean and timing "
-            "hypotheses. The harvest is largest with safer passage under all three hypotheses.",
+            "is safer passage under the dams hypothesis. None of the actions meets them under the ocean and "
+            "timing hypotheses. The harvest is largest with safer passage under all three hypotheses.",
         ),
     ],
 )
@@ -162,3 +162,15 @@ def test_the_summary_follows_the_verdicts(changes, verdicts, words):
     results = Results(path.Parameters(**changes), outcomes, {"futures-differ": Robustness(3, 5)}, None)
     assert words in wording.summary(results)
     assert "slightly worse" not in wording.summary(results)
+
+
+@pytest.mark.parametrize(("second_weakest", "is_close"), [(0.5, False), (0.498, True), (0.49, False)])
+def test_a_near_miss_of_the_standards_is_pointed_out(second_weakest, is_close):
+    measures = projected().measures.sort_index() * 0
+    measures.loc[("A3", "Faster river"), ["S24", "S100"]] = 1
+    measures.loc[("A3", "Faster river"), "R48"] = [0, second_weakest, 1, 1, 1, 1, 1]
+    words = wording.near_misses_in_words(replace(projected(), measures=measures))
+    assert bool(words) is is_close
+    if is_close:
+        assert "timing hypothesis is a close call, because a faster river misses" in words
+        assert "only 0.2 of a percentage point" in words

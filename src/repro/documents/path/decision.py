@@ -53,11 +53,15 @@ class Outcomes:
     cautions: list[str]
 
     @property
+    def shortfalls(self) -> pd.Series:
+        """How far each stock is below the standard that it misses by most. It passes at zero or less."""
+        survival = self.parameters.survival_standard - self.measures[["S24", "S100"]].min(axis=1)
+        return survival.clip(lower=self.parameters.recovery_standard - self.measures["R48"])
+
+    @property
     def stocks_passing(self) -> pd.DataFrame:
         """How many stocks meet all three standards, as hypotheses by actions."""
-        survives = self.measures[["S24", "S100"]].min(axis=1) >= self.parameters.survival_standard
-        passes = survives & (self.measures["R48"] >= self.parameters.recovery_standard)
-        return self._by_case(passes)
+        return self._by_case(self.shortfalls <= 0)
 
     @property
     def stocks_needed(self) -> int:
@@ -244,7 +248,7 @@ def outcomes_figure(outcomes: Outcomes) -> Figure:
     return Figure(
         "Outcomes by hypothesis and action",
         f"Each dot is one stock's probability of survival or recovery ({outcomes.study.source}). The dashed "
-        "lines are the standards that we assume a stock must reach.",
+        "lines are the standards that we assume a stock must reach. We set none for recovery by year 24.",
         draw,
         alt="Four panels of probabilities, with a row of dots for each hypothesis and action.",
         size=(7, 3.5),

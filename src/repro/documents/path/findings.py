@@ -140,9 +140,9 @@ def futures_differ(outcomes: Outcomes) -> Outcome:
     return Outcome(
         gaps[measure],
         gaps[measure] > NOTICEABLE,
-        f"For {stock}, the largest gap is {100 * gaps[measure]:.1f} percentage points: the probability of "
-        f"{MEASURES[measure]} is {medians.loc['A1', measure]:.1%} under the delta form and "
-        f"{medians.loc['A2', measure]:.1%} under the alpha form.",
+        f"For {stock}, the probability of {MEASURES[measure]} is {medians.loc['A1', measure]:.1%} under the "
+        f"delta form and {medians.loc['A2', measure]:.1%} under the alpha form. That is the largest gap "
+        "among the four probabilities that we project.",
     )
 
 
@@ -191,13 +191,13 @@ FINDINGS = (
     ),
     Finding(
         "passage-slightly-worse",
-        "Using a passage model's mortality as it stands (Model 4) fits only slightly worse than Model 1, "
-        "by AIC.",
+        "By AIC, Model 4, which allows the dams no effect beyond passage mortality, fits only slightly worse "
+        "than Model 1.",
         "document",
         passage_slightly_worse,
         rule=f"The best version of Model 4 must trail Model 1 by no more than {DECISIVE} points of AIC.",
-        caveat=f"The limit of {DECISIVE} points is a common rule of thumb, and the memo states none. By "
-        "BIC, the best version of Model 4 is as good as Model 1, as the memo says.",
+        caveat=f"We count up to {DECISIVE} points as slight, by a common rule of thumb. The memo states no "
+        "limit. By BIC, the best version of Model 4 is as good as Model 1, as the memo says.",
         evidence="Text: scores",
         overturned_by=None,
         fixed=True,

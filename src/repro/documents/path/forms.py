@@ -123,7 +123,7 @@ def mapping_figure(simulation: Simulation) -> Figure:
             markerfacecolor="none",
             label="Alpha form",
         )
-        right.set(title="They agree about recruits", ylabel="Log productivity plus that effect")
+        right.set(title="They agree about recruits", ylabel="Productivity + effect on survival")
         for axes in (left, right):
             axes.set(xlim=(YEARS[0] - 1, edge + 6), xlabel="Year of spawning", xticks=range(1960, 1991, 10))
         sheet.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=2)
@@ -131,8 +131,9 @@ def mapping_figure(simulation: Simulation) -> Figure:
     return Figure(
         "One history in two forms",
         "One simulated salmon stock, described by both models. The dams model has lower survival in every "
-        "year, by a constant amount (left). It makes up for that with more productive fish, so the two "
-        "models predict exactly the same recruits (right).",
+        "year, by the constant amount that the arrow marks between the two means (left). It makes up for "
+        "that with more productive fish. The sum of log productivity and log survival is the same in both "
+        "models (right), so they predict exactly the same recruits.",
         draw,
         alt="Left: two parallel series, a fixed distance apart. Right: with productivity added, they "
         "coincide.",
@@ -220,7 +221,8 @@ def adjusted_terms_figure(simulation: Simulation) -> Figure:
 
     return Figure(
         "The adjusted terms",
-        "The memo's comparison, repeated on the simulated upriver stocks. Each point is one brood year. In "
+        "The memo's comparison, repeated on the simulated upriver stocks. Each point is one brood year. The "
+        "left panel plots one fit against the other, and the right panel shows their difference. In "
         "the shaded years both regions have data, but Model 1 allows only a fixed mortality per dam.",
         draw,
         alt="Left: A against B, with their line. Right: their difference by year, flat when μ is free.",

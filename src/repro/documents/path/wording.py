@@ -9,6 +9,7 @@ MEASURES = {
     "R24": "recovery by year 24",
     "R48": "recovery by year 48",
 }
+NEAR_MISS = 0.01  # a difference between two probabilities
 _ACTIONS = {"No change": "no change", "Safer passage": "safer passage", "Faster river": "a faster river"}
 
 
@@ -34,18 +35,30 @@ def choices_in_words(outcomes: Outcomes) -> str:
     standards, harvest = ({str(k): v for k, v in column.items()} for _, column in outcomes.choices.items())
     failing = [name for name, choice in standards.items() if choice == NO_ACTION]
     if len(failing) == len(standards):
-        sentences = ["No action meets the survival and recovery standards under any hypothesis."]
+        sentences = ["None of the actions meets the survival and recovery standards under any hypothesis."]
     else:
         sentences = [
             f"The mildest action that meets the survival and recovery standards is {_by_choice(standards)}."
         ]
         if failing:
-            sentences.append(f"No action meets them {_under(failing)}.")
+            sentences.append(f"None of the actions meets them {_under(failing)}.")
     if outcomes.parameters.harvest_rate == 0:
         sentences.append("No fish are harvested.")
     else:
         sentences.append(f"The harvest is largest with {_by_choice(harvest)}.")
     return " ".join(sentences)
+
+
+def near_misses_in_words(outcomes: Outcomes) -> str:
+    """A caution for each hypothesis under which every action fails the standards, but one only just."""
+    cases = outcomes.shortfalls.groupby(level=["Hypothesis", "Action"])
+    deciding = cases.apply(lambda stocks: stocks.nsmallest(outcomes.stocks_needed).max()).unstack()
+    return " ".join(
+        f"The failure {_under([str(name)])} is a close call, because {_ACTIONS[str(misses.idxmin())]} misses "
+        f"the standards by only {100 * misses.min():.2g} of a percentage point."
+        for name, misses in deciding.iterrows()
+        if 0 < misses.min().round(10) < NEAR_MISS
+    )
 
 
 def _futures(results: Results) -> str:
@@ -58,8 +71,8 @@ def _futures(results: Results) -> str:
             return f"{where}, the models project noticeably different futures."
         return f"{where}, the models' projections differ too little to pass our test for different futures."
     return (
-        "Our own projections of the simulated stocks differ noticeably between the two models in "
-        f"{counts.supported} of the {counts.tried} settings tried."
+        "We also projected the simulated stocks forward. The dams and ocean models gave noticeably different "
+        f"futures in {counts.supported} of the {counts.tried} settings tried."
     )
 
 
@@ -73,8 +86,8 @@ def summary(results: Results) -> str:
     if holds["forms-equivalent"]:
         verdict = "*The algebra holds, but the fits cannot be repeated,* because the memo prints no data."
         check = (
-            "For simulated stocks the models predict the same recruits, provided that each region's stocks "
-            "share their changes in mortality."
+            "For simulated stocks the models predict the same recruits, provided that mortality rises and "
+            "falls together for all the stocks of a region."
         )
     else:
         verdict = "*The algebra fails our check, and the fits cannot be repeated* without the memo's data."
@@ -82,6 +95,7 @@ def summary(results: Results) -> str:
     sentences = [verdict, check]
     if not holds["passage-slightly-worse"]:
         sentences.append(
-            "The memo says that a third model fits slightly worse, but its scores show a large gap."
+            "The memo calls a third model's fit slightly worse than the dams model's, but the gap in AIC is "
+            "large."
         )
     return f"{claim}\n\n{' '.join([*sentences, _futures(results)])}"

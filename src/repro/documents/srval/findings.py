@@ -90,8 +90,8 @@ FINDINGS = (
         "document",
         fits_unreliable,
         rule=f"Fewer than half of the estimates may lie within a factor of {NEAR} of the true α.",
-        caveat="The guide repeats this from the testimony. We test it on one simulated stock, whose true α "
-        "can be near the estimates by luck.",
+        caveat="The guide repeats this from the testimony. We test it on one simulated stock at a time, "
+        "so a poor method can pass if the true α happens to be near its usual answer.",
         evidence="Estimates of alpha",
         overturned_by={"alpha": 3, "replicates": 20},
     ),
@@ -108,7 +108,7 @@ FINDINGS = (
         "prior-beta-fragile",
         "The technique called prior estimation of β often runs into numerical problems.",
         "document",
-        lambda _: Outcome(None, None, "The guide does not define the technique, and we lack the listing."),
+        lambda _: Outcome(None, None, "The guide does not define the technique, and we lack its code."),
         rule="We would have to run the technique on the simulated series and count its warnings.",
         evidence="The subroutines",
         overturned_by=None,
@@ -130,8 +130,8 @@ FINDINGS = (
         "ours",
         gives_table_7,
         rule="Every number in the testimony's Table 7 must be matched to its last printed digit.",
-        caveat="We rebuilt 63 lost cards, and chose some ages and years of flow by comparing with that "
-        "table.",
+        caveat="We rebuilt 63 lost cards. We also used that table to settle which ages the matrix methods "
+        "include, and which year's flow is used.",
         evidence="Which deck gives Table 7",
         overturned_by=None,
         headline=True,

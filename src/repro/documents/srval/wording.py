@@ -5,9 +5,9 @@ from repro.exhibits import Results
 
 _CLAIM = (
     "Christensen, Kirk and Goodyear (1982) wrote the guide to SRVAL, the program behind their testimony on "
-    "Hudson River striped bass. It simulates a stock whose capacity to make up for losses is known, and "
-    "tests whether spawner-recruit curves fitted to catch rates can measure that capacity. They had "
-    "concluded that the curves cannot."
+    "Hudson River striped bass. The program simulates a stock whose capacity to make up for losses is known, "
+    "and then estimates that capacity by fitting spawner-recruit curves to catch rates. The authors "
+    "concluded that such estimates are unreliable."
 )
 _VERDICTS = {
     True: "and the conclusion holds",
@@ -27,9 +27,9 @@ def summary(results: Results) -> str:
     unreliable = results.outcomes["fits-unreliable"]
     matches = "reproduces" if results.outcomes["gives-table-7"].holds else "does not reproduce"
     sentences = [
-        f"*The program runs again, {_VERDICTS[unreliable.holds]}.*",
-        f"Our rebuilt version {matches} the testimony's fits to the real Hudson data, with two details "
-        "chosen to match them.",
+        f"*We rebuilt the program, {_VERDICTS[unreliable.holds]}.*",
+        f"Our version {matches} the testimony's fits to the real Hudson data, although we used those fits "
+        "to settle two details of the method.",
     ]
     if unreliable.holds is not None:
         stock = "the stock that your deck simulates" if results.parameters.deck else "the simulated stock"
