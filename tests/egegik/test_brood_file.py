@@ -1,12 +1,15 @@
 """Rerunning the report on a reader's brood table."""
 
 import io
+import json
 
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 from repro import forecast, stock
+from repro.cli import main
 from repro.common.errors import DataWarning, InputError
 from repro.documents import egegik
 from repro.documents.egegik import DOCUMENT
@@ -124,6 +127,15 @@ def test_early_counts_are_filled_in_and_listed(using):
         700,
     ]
     assert "Escapement: 1957-1962; 3(2): 1957-1959; 4(2): 1957-1958" in brood_table.notes[0]
+
+
+def test_the_findings_command_says_once_which_counts_were_filled_in(using):
+    arguments = ["findings", "egegik", "--json", "-p"]
+    result = CliRunner().invoke(main, [*arguments, f"brood_file={using(agency_table()).brood_file}"])
+    filled = "Escapement: 1957-1962; 3(2): 1957-1959; 4(2): 1957-1958"
+    assert result.stderr.count(filled) == 1
+    assert filled in json.loads(result.stdout)["warnings"][0]
+    assert not DOCUMENT.inputs.assumed(egegik.Parameters())
 
 
 def test_a_return_of_zero_is_left_out_of_logarithms_and_percent_errors(using):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from repro.cli._settings import alternatives, chosen_values, parameter_options, parse_settings
-from repro.common.errors import InputError, held_warnings
+from repro.common.errors import InputError, held_warnings, warn
 from repro.common.phrases import counted
 
 if TYPE_CHECKING:
@@ -32,6 +32,14 @@ def _grid(fixed: Mapping[str, object], varied: Mapping[str, str]) -> list[dict[s
     if (runs := math.prod(map(len, axes.values()))) > MOST_RUNS:
         raise InputError(f"The grid has {runs:,} runs. Vary fewer values: the most is {MOST_RUNS:,}.")
     return [{**fixed, **dict(zip(axes, point, strict=True))} for point in itertools.product(*axes.values())]
+
+
+def _warn_of_assumed_data(document: "Document", runs: Sequence["Parameters"]) -> None:
+    if document.inputs is None:
+        return
+    for run in runs:
+        for note in document.inputs.assumed(run):
+            warn(note)
 
 
 def _tested(name: str, runs: Sequence["Parameters"]) -> list[dict[str, "Outcome"]]:
@@ -121,6 +129,7 @@ def command(
     grid = _grid(chosen_values(settings, file, document.parameters.FILES), varied)
     with held_warnings(reissue=True) as warnings:
         runs = [document.parameters.checked(values) for values in grid]
+        _warn_of_assumed_data(document, runs)
         results = _tested(name, runs)
     if not as_json:
         labels = [" ".join(f"{key}={values[key]}" for key in varied) for values in grid]

@@ -1,6 +1,6 @@
 """A document's input data, as files that a reader can edit and as values that can be compared."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +23,10 @@ class Inputs:
         Any other parameters that a rerun on the files needs in order to give the book's results.
     note : str, optional
         What the reader should know about the files, such as which values we recovered.
+    assumed : callable, optional
+        Takes the document's parameters, and returns sentences that say what was filled in, assumed or left
+        out when the reader's files were read. `repro findings` gives them as warnings, because it has no page
+        on which to show them.
     """
 
     parameter: str
@@ -30,3 +34,4 @@ class Inputs:
     values: Callable[[Any], Mapping[str, float | str]]
     settings: Mapping[str, object] = field(default_factory=dict)
     note: str = ""
+    assumed: Callable[[Any], Sequence[str]] = lambda _: ()

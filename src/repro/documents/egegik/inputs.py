@@ -40,4 +40,5 @@ INPUTS = Inputs(
     note="Counts are in fish, and the last column lists those that we recovered from the report's results. "
     f"“{OBSERVED_RUN}” is the whole run in the calendar year of that row. You may correct counts and add "
     "later years. A count up to 1981 that you leave blank is taken from the recovered table.",
+    assumed=lambda parameters: history(parameters.brood_file).notes,
 )
