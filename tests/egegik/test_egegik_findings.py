@@ -116,7 +116,7 @@ def test_the_covariance_is_that_of_a_quadratic_form():
         ),
         (
             {"conventions": "corrected"},
-            "is supported.* Over the 11 runs from 1971 to 1981, the recommended average comes first",
+            "is supported.* Over the 11 runs from 1971 to 1981, the recommended average ranks first",
         ),
     ],
 )

@@ -103,7 +103,7 @@ _CONVENTIONS = (
     ),
     (
         {"24", "25", "43", "66", *_numbers(11, 16, 36, 50, 58), *_APPENDIX_C},
-        "The errors are rounded before they are summed.",
+        "Each percent error is rounded before the errors are summed.",
     ),
     (
         {"53"},
@@ -116,7 +116,7 @@ _CONVENTIONS = (
         "The spawner-recruit forecast is the apportioned one, and a missing forecast counts as zero.",
     ),
     (_numbers(58), "The variance is calculated from variances and RVFs that are rounded to two decimals."),
-    ({"67"}, "The degrees of freedom of t are one fewer than the number of complete broods."),
+    ({"67"}, "The degrees of freedom of t are one fewer than the number of broods that had fully returned."),
     (
         _APPENDIX_C,
         "The variance ratio actually used is λ − 1, so λ = 1.0 is ordinary least squares. The curve is "

@@ -75,7 +75,8 @@ def scoreboard(parameters: Parameters) -> Table:
         "Run forecasts compared",
         "Errors in each forecast of the run, free of the report's errors of arithmetic. Rows marked “report” "
         "follow the authors' way of calculating, and rows marked “corrected” use the textbook formulas. "
-        "The average with one linear estimator is the recommended one. RMSE is the root mean square error.",
+        "The average with one linear estimator is the recommended one. The sums can differ slightly from "
+        "those of Table 66, where the authors rounded each error first. RMSE is the root mean square error.",
         pd.DataFrame(rows).T.rename_axis("Forecast"),
         digits={"Runs": 0, SIGNED: 0, ABSOLUTE: 0, RMSE: 2},
         notes=weights_note(parameters),
@@ -96,7 +97,7 @@ def weights_table(parameters: Parameters) -> Table:
     return Table(
         "Equal weights and the record",
         "Root mean square error of the run forecast (millions of fish), when the same forecasts are weighted "
-        "equally or by their record of past errors.",
+        "equally or by their past errors (“By record”).",
         pd.DataFrame(scores, members),
         digits=2,
         title="What the weights gain",

@@ -136,8 +136,8 @@ def covariance_is_negligible(sd_ratio: float, correlations: Mapping[str, float])
     return Outcome(
         sd_ratio,
         1 / ABOUT_THE_SAME < sd_ratio < ABOUT_THE_SAME,
-        f"The correlation of their errors ranges from {low:+.2f} to {high:+.2f} among the ages. Including "
-        f"it {'raises' if sd_ratio >= 1 else 'lowers'} the standard deviation of the run by "
+        f"The correlation of their errors ranges from {low:+.2f} to {high:+.2f} among the ages. On balance, "
+        f"including it {'raises' if sd_ratio >= 1 else 'lowers'} the standard deviation of the run by "
         f"{abs(sd_ratio - 1):.0%}.",
     )
 

@@ -153,7 +153,7 @@ def figure(number: int | str, parameters: Parameters | None = None) -> Figure:
                 "Figure 4",
                 f"Each major age against its siblings of the year before, for the broods from {first} on. "
                 "We have added the lines, which are fitted to all the points, and labelled the three "
-                "broods that lie farthest out.",
+                "broods that lie farthest from the origin of each panel.",
                 partial(draw_siblings, parameters),
                 alt="Four scatter plots of an age against its siblings, with a regression line and a line "
                 "through the origin.",

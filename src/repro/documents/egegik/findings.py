@@ -14,7 +14,7 @@ from .sheet import ABSOLUTE_SUM
 from .single import NAMES, VARIANCE_RATIOS, correlation
 from .tables import sheets_of
 
-BOTH_SUMS = "Both the signed and the absolute sum of its percent errors are smaller"
+BOTH_SUMS = "Its percent errors have both a sum nearer zero and a smaller sum of absolute values"
 _UNWEIGHTED = Outcome(None, None, "These settings use equal weights throughout.")
 
 
@@ -114,7 +114,10 @@ def _regression_wins(parameters: Parameters) -> Outcome:
     return criteria.wins_at_every_age(wins, "Its sum of absolute percent errors is smaller")
 
 
-_AT_EVERY_AGE = "Both the signed sum (ignoring its sign) and the absolute sum must be smaller at every age."
+_AT_EVERY_AGE = (
+    "At every age, the sum of its percent errors must be nearer zero than the other method's, and the sum of "
+    "their absolute values must be smaller."
+)
 _TEN_PERCENT = f"{criteria.ABOUT_THE_SAME - 1:.0%}"
 
 FINDINGS = (
@@ -175,7 +178,7 @@ FINDINGS = (
         f"{_TEN_PERCENT} or more.",
         evidence="Table 51",
         overturned_by={"shortest_span": 6},
-        caveat=f"The authors do not define “similar”, and the limit of {_TEN_PERCENT} is ours.",
+        caveat=f"The authors do not define “similar”. We take it to mean less than {_TEN_PERCENT} larger.",
     ),
     Finding(
         "covariance",
@@ -251,7 +254,7 @@ FINDINGS = (
     Finding(
         "regression-over-counting-error",
         "A spawner-recruit curve fitted by ordinary regression forecasts better than one that allows for "
-        "counting error.",
+        "error in the counts of spawners.",
         "document",
         _regression_wins,
         rule="At every age, the curve fitted to that age must have a smaller sum of absolute percent "

@@ -30,8 +30,8 @@ class Parameters(exhibits.Parameters):
         default=8,
         ge=6,
         le=15,
-        description="Number of complete broods before the first hindcast, which sets the first year "
-        "forecast.",
+        description="Number of broods that have fully returned before the first hindcast. It sets the first "
+        "year that is forecast.",
     )
     partners: tuple[Partner, ...] = Field(
         default=("regression", "ratio_of_means", "regression", "to_date_ratio_of_means"),

@@ -15,10 +15,13 @@ _CLAIM = (
 def _ranking(results: Results) -> str:
     wins, cancels = (results.outcomes[name].holds for name in ("recommendation", "errors-cancel"))
     if not wins:
-        return "the recommended average does not come first by the authors' criterion"
+        return "the recommended average does not rank first by the authors' criterion"
     if cancels:
-        return "the recommended average comes first by the authors' criterion, which lets errors cancel"
-    return "the recommended average comes first by the authors' criterion"
+        return (
+            "the recommended average ranks first by the authors' criterion, which lets high and low "
+            "forecasts cancel"
+        )
+    return "the recommended average ranks first by the authors' criterion"
 
 
 def _of_a_rerun(results: Results) -> str:
@@ -49,7 +52,7 @@ def summary(results: Results) -> str:
         f"{_CLAIM}\n\n*{'Mostly' if share > 0.5 else 'Only partly'} reproduced, {standing}.* We match "
         f"{share:.0%} of the checkable results to within 0.5%, and {traced} of the rest trace back to "
         f"errors in the report. With those corrected, {_ranking(results)}. It wins in {supported} of the "
-        f"{tried} settings that we tried. Its {results.parameters.confidence:.0%} prediction interval "
-        f"contained {inside} runs in the report, but in a separate test it contained only "
-        f"{later['Inside the interval']:.0f} of the {later['Runs']:.0f} runs since."
+        f"{tried} variants of the analysis that we tried. Its {results.parameters.confidence:.0%} "
+        f"prediction interval contained {inside} runs in the report, but in a separate test it contained "
+        f"only {later['Inside the interval']:.0f} of the {later['Runs']:.0f} runs since."
     )
