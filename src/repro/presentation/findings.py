@@ -13,6 +13,10 @@ from repro.presentation.changes import Changes, Retest
 from repro.presentation.text import prose
 
 _OWNERS = {"document": "The authors' conclusions", "ours": "Our own conclusions"}
+_SETTINGS_TRIED = (
+    "The *settings tried* are the ones used on this page, and others in which we change one assumption at a "
+    "time. Only the assumptions that affect a result are counted for it."
+)
 _SIGNS = {True: "✓", False: "✗", None: "–"}
 
 
@@ -73,7 +77,8 @@ def findings_table(document: Document, parameters: Parameters) -> str:
             robust = "" if outcome.holds is None else robustness_in_words(finding, robustness.get(finding.id))
             verdict = f"{_verdict(outcome.holds, STATES[outcome.holds])} {robust}"
             rows.append([_conclusion(document, finding), _result(finding, outcome), verdict])
-    return _table("at-defaults", ["Conclusion", "Our result", "Verdict and robustness"], rows)
+    table = _table("at-defaults", ["Conclusion", "Our result", "Verdict and robustness"], rows)
+    return f"{table}\n\n{_SETTINGS_TRIED}" if robustness else table
 
 
 def _retest_row(document: Document, retest: Retest) -> list[str]:
