@@ -296,6 +296,13 @@ def test_rows_are_chosen_by_any_column(saved):
     )
 
 
+def test_a_row_whose_label_is_spelt_a_little_differently_is_kept_or_named(saved):
+    rows = table(SPAWNERS, RECRUITS).assign(species=["Chum.", "\uff43hum", "chum*", *["chum"] * 21])
+    result = stock.recruits(saved(rows, where={"species": "chum"}))
+    assert fit_of(result) == regression(recruits=RECRUITS.drop(1992))
+    assert "'chum*', which may be 'chum' mistyped" in result.warnings[0]
+
+
 def test_the_report_leads_with_the_stock_the_forecast_and_the_surplus(saved, tmp_path):
     rare = pd.DataFrame({"2": 3.0, "6": 7.0}, YEARS)
     result = stock.forecast(

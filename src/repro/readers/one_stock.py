@@ -5,7 +5,7 @@ from repro.common.options import option
 from repro.common.phrases import listed, quoted
 from repro.readers import numerals
 from repro.readers.rows import cell_text
-from repro.readers.table import MOST_LISTED, RawTable
+from repro.readers.table import MOST_LISTED, RawTable, name_key
 
 __all__: list[str] = []
 
@@ -35,10 +35,10 @@ def keep_one_stock(table: RawTable, key: int, column: int | None, stock: str | N
 
 def _column_naming(table: RawTable, stock: str, usual: int | None) -> int | None:
     """The usual column of names, unless the stock is in just one other."""
-    wanted = " ".join(str(stock).split()).casefold()
+    wanted = name_key(str(stock))
     if numerals.is_number(wanted):
         return usual
-    holding = [c for c in table.unused() if wanted in map(str.casefold, table.groups(c))]
+    holding = [c for c in table.unused() if wanted in map(name_key, table.groups(c))]
     return holding[0] if len(holding) == 1 else usual
 
 
@@ -47,20 +47,20 @@ def _choose(table: RawTable, key: int, column: int, stock: str | None) -> None:
     for cell in table.cells(column):
         name = name if numerals.is_missing(cell) else " ".join(cell_text(cell).split())
         names.append(name)
-    spellings = {name.casefold(): name for name in reversed(names) if name}
+    spellings = {name_key(name): name for name in reversed(names) if name}
     choices = listed(map(quoted, sorted(spellings.values())), MOST_LISTED)
     if stock is not None:
-        wanted = " ".join(str(stock).split()).casefold()
+        wanted = name_key(str(stock))
         if wanted not in spellings:
             raise InputError(
                 f"{table.name} has no stock {quoted(stock)}. Give {option('stock')} with one of: {choices}."
             )
-        table.rows = [row for row, name in zip(table.rows, names, strict=True) if name.casefold() == wanted]
+        table.rows = [row for row, name in zip(table.rows, names, strict=True) if name_key(name) == wanted]
         table.subject.insert(0, spellings[wanted])
         return
     years = table.cells(key)
     # Names that never share a year are one series whose name changed.
-    if len(spellings) > 1 and len({*zip(years, map(str.casefold, names), strict=True)}) > len({*years}):
+    if len(spellings) > 1 and len({*zip(years, map(name_key, names), strict=True)}) > len({*years}):
         raise SeveralStocksError(
             f"{table.name} holds {len(spellings)} stocks. Choose one with {option('stock', 'NAME')}: "
             f"{choices}."

@@ -40,6 +40,11 @@ def heading_key(heading: str) -> str:
     return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", text)
 
 
+def name_key(name: str) -> str:
+    """A name without its case, its spacing or a final stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
 def whole_age(label: str) -> int | None:
     """The age in '3', '3.0', 'Age 3', 'X3' or '3+'."""
     digits = re.sub(r"^(age|a|x)[\s_.]*|\s*\+$", "", label[:40], flags=re.IGNORECASE)
@@ -203,10 +208,14 @@ class RawTable:
         labels, text = self.groups(column), " ".join(str(wanted).split())
         number = numerals.as_number(text, ".")
         chosen = [
-            label.casefold() == text.casefold()
+            name_key(label) == name_key(text)
             or (number is not None and numerals.as_number(label, ".") == number)
             for label in labels
         ]
+        if not any(labels):
+            raise InputError(
+                f"{self.name}: the column {quoted(self.written(column))} is empty, so it cannot choose rows."
+            )
         if not any(chosen):
             raise InputError(
                 f"{self.name}: no row has {quoted(text)} in the column {quoted(self.written(column))}. "
@@ -214,6 +223,13 @@ class RawTable:
             )
         self._used.add(column)
         self.rows = list(compress(self.rows, chosen))
+        others = Counter(label for label, is_chosen in zip(labels, chosen, strict=True) if not is_chosen)
+        strays = [label for label, rows in others.items() if rows == 1 and name_key(text) in name_key(label)]
+        if strays and number is None:
+            warn(
+                f"{self.name}: left out the rows of {listed(map(quoted, strays))}, which may be "
+                f"{quoted(text)} mistyped."
+            )
         if number is None:
             self.subject.append(labels[chosen.index(True)])
 
@@ -263,9 +279,7 @@ class RawTable:
                 raise self.error(row, column, "the name is blank. Fill it in on every row.")
             if len(name) > MAX_NAME_LENGTH:
                 raise self.error(row, column, f"the name is over {MAX_NAME_LENGTH} characters. Shorten it.")
-            names.append(
-                spelling.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
-            )
+            names.append(spelling.setdefault(name_key(name), name))
         return names
 
     def has_values(self, column: int) -> bool:
