@@ -172,9 +172,9 @@ def plausibility_figure(parameters: Parameters) -> Figure:
 
     return Figure(
         "Which true alphas could give the real estimate",
-        "The band holds the central 95% of the estimates that the 5-year lag gives at each true α. A true α "
-        "is rejected if the estimate from the real series lies outside the band, or if almost all of the "
-        "simulated series vary more than the real one.",
+        "The tests in two of the five Cases. The band holds the central 95% of the estimates that the 5-year "
+        "lag gives at each true α. A true α is rejected if the estimate from the real series lies outside "
+        "the band, or if almost all of the simulated series vary more than the real one.",
         draw,
         alt="Two log-log plots of a band of estimates against true alpha, with the real estimate as a "
         "horizontal line. " + " ".join(map(not_rejected, (1, 5))),

@@ -88,8 +88,8 @@ FINDINGS = (
         "and if more than 2.5% of them vary as little as the real series.",
         evidence="Which true alphas could give the real estimate",
         overturned_by=SHORT | {"alphas": (5,), "survival": 0.6},
-        caveat="With the authors' data and settings, a single simulation of their size often fails to show "
-        "this.",
+        caveat="We use a much larger sample than the authors did. With their data and settings, a sample "
+        "of only 120 series often has no estimate as low as the real one.",
     ),
     Finding(
         "r-squared-misleads",
@@ -104,7 +104,7 @@ FINDINGS = (
     ),
     Finding(
         "no-best-method",
-        "None of the twelve methods of pairing parents with recruits is the best in most simulations.",
+        "No single method of pairing parents with recruits is consistently the most accurate.",
         "document",
         outcomes.best_method,
         rule="As the authors did, we compare mean square errors after leaving out the fits with a negative "

@@ -164,8 +164,9 @@ def generation_time_against_proxy(parameters: Parameters) -> Outcome:
     ratios = mse[:, F] / mse[:, B]
     worst = int(ratios.argmax())
     result = (
-        f"The lag of one generation is the more accurate in {np.sum(ratios < 1)} of 3 simulations. Where it "
-        f"compares least well, its mean square error is {mse[worst, F]:.1f} against {mse[worst, B]:.1f}."
+        f"The lag of one generation is the more accurate in {np.sum(ratios < 1)} of 3 simulations. In the "
+        f"simulation that favours it least, its mean square error is {mse[worst, F]:.1f}, and that of the "
+        f"5-year lag is {mse[worst, B]:.1f}."
     )
     return Outcome(ratios[worst], ratios[worst] < 1, result)
 

@@ -25,8 +25,8 @@ CASE_NAMES = {
     1: "Variable survival of the young",
     2: "As 1, with another adult survival",
     3: "Sampling error in the catch rates",
-    4: "Both, with density counted in fish",
-    5: "Both, with density counted in eggs",
+    4: "Both 1 and 3, density counted in fish",
+    5: "Both 1 and 3, density counted in eggs",
     6: "As 5, with normal errors",
     7: "As 4, with normal errors",
 }
@@ -54,7 +54,8 @@ def stopped_clock(parameters: Parameters) -> Figure:
     return Figure(
         "The stopped clock",
         "The mean estimate of α by the power companies' preferred method, in stocks simulated under seven "
-        "sets of assumptions. If the method worked, every line would follow the dotted one.",
+        "sets of assumptions. If the method worked, every line would follow the dotted one. Both axes are "
+        "logarithmic.",
         draw,
         alt="A log-log plot of the mean estimate against the true alpha under seven sets of assumptions, "
         f"beside the diagonal of a perfect estimate. {_span_of_means(parameters, [B])}",
@@ -95,7 +96,8 @@ def estimates_figure(parameters: Parameters) -> Figure:
     return Figure(
         "What the 5-year lag estimates",
         "The estimates of α from the 5-year lag in three of the Cases. Each dot comes from one simulated "
-        "series, and the dots are spread sideways so that they can be seen.",
+        "series, and the dots are spread sideways so that they can be seen. The survival of the young "
+        "depends on the number of eggs in Cases 1 and 5, and on the number of older fish in Case 4.",
         draw,
         alt="Three log-log plots of clouds of estimates against the true alpha. "
         + _span_of_means(parameters, [B], CONTRASTING_CASES),

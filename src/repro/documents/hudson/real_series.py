@@ -82,9 +82,9 @@ def table_7(parameters: Parameters | None = None) -> Table:
         pd.DataFrame(columns).rename_axis("Method"),
         notes=[
             "The testimony does not print the weights of methods P and Q or the fertilities in the matrix, "
-            "so we took them from the guide to its program (Christensen, Kirk and Goodyear 1982). We chose "
-            "the guide's rounded fertilities because they match the original better than unrounded ones. "
-            "That choice affects only the last digits of the rows for method Y."
+            "so we took them from the guide to its program (Christensen, Kirk and Goodyear 1982). We use "
+            "the fertilities as the guide rounds them, because our fits then match the printed Table 7 more "
+            "closely. The rounding affects only the last digits of the rows for method Y."
         ],
         made_by=name_of(fit_ricker),
     )

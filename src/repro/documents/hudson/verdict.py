@@ -7,9 +7,9 @@ MAIN = ("estimates-unresponsive", "beta-test-fooled")
 AT_20 = "alpha-20-gives-four-to-six"
 BACKGROUND = (
     "Power companies argued that Hudson River striped bass could make up for the young fish killed in "
-    "cooling water. Their evidence was α, the number of recruits per parent in a depleted stock, estimated "
-    "from 26 years of catch rates. Christensen, Goodyear and Kirk (1979) tried the method on simulated "
-    "stocks with a known α, and concluded that its estimates were useless."
+    "cooling water. They fitted a curve to 26 years of catch rates to estimate α, the recruits per parent "
+    "in a depleted stock. Christensen, Goodyear and Kirk (1979) tried this method on simulated stocks with "
+    "a known α, and concluded that it was virtually useless."
 )
 
 
@@ -32,7 +32,7 @@ def _evidence(results: Results) -> list[str]:
     sentences = [response.result]
     if results.agreement and (counts := results.robustness.get(MAIN[0])):
         share = "all" if counts.supported == counts.tried else f"{counts.supported} of the"
-        sentences.append(f"The response stays weak under {share} {counts.tried} settings that we tried.")
+        sentences.append(f"The response stays weak in {share} {counts.tried} versions of the simulations.")
     if fooled.value is not None:
         sentences.append(
             f"The usual significance test finds density dependence in {fooled.value:.0%} of the series from "
@@ -47,7 +47,7 @@ def _failures(results: Results) -> list[str]:
     if failed == [AT_20]:
         return [
             "One lesser claim is not supported: a true α of 20 typically gives estimates of "
-            f"{results.outcomes[AT_20].value:.2f}, not the 4 to 6 that the authors state."
+            f"{results.outcomes[AT_20].value:.1f}, where the authors say “around 4 - 6”."
         ]
     if len(failed) == 1:
         return ["One of their other conclusions is not supported."]
