@@ -4,11 +4,13 @@ import logging
 import os
 import signal
 import subprocess
+import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from uuid import uuid4
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
@@ -22,6 +24,8 @@ __all__: list[str] = []
 
 KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _MOST_KERNELS = 2  # a rerun is to fit in 2 GB
+_LONGEST_SOCKET_PATH = 100
+_IMPORTING = threading.Lock()  # two threads can find each other's imports half done
 _PATIENCE = 300  # seconds, for a kernel to start or to send its output on a busy machine
 
 # Every page is given all of its document's parameters, and papermill would log those that it does not list.
@@ -44,7 +48,8 @@ def _environment() -> dict[str, str]:
 class _Kernels:
     """The kernels of one run, which any thread can stop."""
 
-    def __init__(self, folder: Path | None) -> None:
+    def __init__(self, folder: Path | None, sockets: Path) -> None:
+        self._sockets = sockets
         self._folder = folder
         self._lock = threading.Lock()
         self._running: set[KernelManager] = set()
@@ -58,6 +63,10 @@ class _Kernels:
             kernel_name=KERNELSPEC["name"],
             client_class="jupyter_client.asynchronous.AsyncKernelClient",
         )
+        # A free TCP port can be taken before the kernel binds it. A private socket cannot.
+        address = str(self._sockets / uuid4().hex[:8])
+        if os.name == "posix" and len(os.fsencode(address)) < _LONGEST_SOCKET_PATH:
+            kernel.transport, kernel.ip = "ipc", address
         with self._lock:
             if self._is_stopped:
                 raise ExecutionError("The run was stopped.")
@@ -92,9 +101,10 @@ def _names_of(error: type[Exception]) -> set[str]:
 def _executed(path: Path, parameters: Mapping[str, object], kernels: _Kernels) -> Json:
     with kernels.started() as kernel:
         # These take about as long to import as the kernel takes to start.
-        import nbformat
-        import papermill
-        from nbclient.exceptions import DeadKernelError
+        with _IMPORTING:
+            import nbformat
+            import papermill
+            from nbclient.exceptions import DeadKernelError
 
         notebook = nbformat.from_dict(read_notebook(path))
         notebook.metadata.kernelspec = KERNELSPEC
@@ -132,7 +142,8 @@ def execute_all(
 
     `folder` is the kernels' working directory, if that is not the caller's.
     """
-    kernels = _Kernels(folder)
+    sockets = tempfile.TemporaryDirectory(prefix="repro-")
+    kernels = _Kernels(folder, Path(sockets.name))
     threads = ThreadPoolExecutor(min(_MOST_KERNELS, local_cores()))
     try:
         # Long pages start first, so that no core idles at the end.
@@ -144,6 +155,7 @@ def execute_all(
     finally:
         kernels.stop()
         threads.shutdown(cancel_futures=True)
+        sockets.cleanup()
 
 
 def execute(path: Path, parameters: Mapping[str, object] | None = None) -> Json:
