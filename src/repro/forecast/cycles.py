@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import fdtri
 
 from .prediction import Array
@@ -30,9 +31,10 @@ class Regime(NamedTuple):
 
 def regimes_by_year(table: BroodTable, years: Sequence[int], min_years: int) -> dict[int, Regime]:
     """The regime under which each of these runs is forecast."""
-    whole = table.runs.sum(axis=1)
-    first_run = whole.index[0]
-    whole = whole.where(_is_whole(table, min_years)).reindex(range(first_run, years[-1])).to_numpy()
+    runs = table.runs
+    first_run, counts = runs.index[0], runs.to_numpy()
+    sums = np.where(_is_whole(counts, runs.index.to_numpy(), min_years), np.nansum(counts, axis=1), np.nan)
+    whole = pd.Series(sums, runs.index).reindex(range(first_run, years[-1])).to_numpy()
     known = np.flatnonzero(whole > 0)
     if len(known) <= FEWEST_PAIRS:
         return dict.fromkeys(years, Regime())
@@ -46,15 +48,14 @@ def regimes_by_year(table: BroodTable, years: Sequence[int], min_years: int) -> 
     return regimes
 
 
-def _is_whole(table: BroodTable, min_years: int) -> Array:
+def _is_whole(counts: Array, years: Array, min_years: int) -> Array:
     """Whether each run has its main ages: those missing made up under a tenth of the fish up to then.
 
     The first runs of a brood table hold only its youngest ages, so they are judged by the first `min_years`.
     """
-    counts = table.runs.to_numpy()
     seen = ~np.isnan(counts)
     means = np.nancumsum(counts, axis=0) / np.maximum(seen.cumsum(axis=0), 1)
-    first = np.flatnonzero(table.runs.index < table.runs.index[0] + min_years)
+    first = np.flatnonzero(years < years[0] + min_years)
     means[first] = means[first[-1]]
     return (means * ~seen).sum(axis=1) <= 0.1 * means.sum(axis=1)
 

@@ -47,16 +47,20 @@ class _Member(NamedTuple):
 
 
 def drift_rows(
-    table: BroodTable, labels: Sequence[str], regimes: Mapping[int, Regime], min_years: int, confidence: float
+    table: BroodTable,
+    wanted: Mapping[str, Sequence[int]],
+    regimes: Mapping[int, Regime],
+    min_years: int,
+    confidence: float,
 ) -> list[Row]:
-    """Every member's forecast of these ages in the years of `regimes`, and their average as `combined`."""
+    """Every member's forecast of each age in its `wanted` years, and their average as `combined`."""
     runs = table.runs
     runs = runs.reindex(range(runs.index[0], max(regimes) + 1))
     rows: list[Row] = []
-    for label in labels:
+    for label, of_age in wanted.items():
         series = _series_of(table, runs, label)
-        for regime in dict.fromkeys(regimes.values()):
-            years = [year for year in regimes if regimes[year] == regime]
+        for regime in dict.fromkeys(regimes[year] for year in of_age):
+            years = [year for year in of_age if regimes[year] == regime]
             rows += _AgeRecord(series, regime, min_years, years[-1]).rows(years, confidence)
     return rows
 
@@ -80,8 +84,11 @@ def _series_of(table: BroodTable, runs: pd.DataFrame, label: str) -> _Series:
         for name, values in (("sibling count", table._siblings(label)), ("escapement", table.escapement))
         if values is not None
     }
-    whole, previous = runs.sum(axis=1, min_count=1).to_numpy(), table._previous(runs[label]).to_numpy()
-    return _Series(label, age, years, runs[label].to_numpy(), whole, previous, predictors)
+    of_ages, counts = runs.to_numpy(), runs[label]
+    whole = np.where(np.isnan(of_ages).all(axis=1), np.nan, np.nansum(of_ages, axis=1))
+    return _Series(
+        label, age, years, counts.to_numpy(), whole, table._previous(counts).to_numpy(), predictors
+    )
 
 
 class _AgeRecord:

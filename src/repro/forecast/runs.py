@@ -121,12 +121,13 @@ def forecast_run(
     regimes = regimes_by_year(table, years, min_years)
     periods = {each: regime.period if rule == "drift" else 1 for each, regime in regimes.items()}
     of_line = ages_of_line(table, periods)
-    ever_major = [label for label in labels if any(label in [*major[y], *of_line[y]] for y in years)]
+    wanted = {label: [y for y in years if label in major[y] or label in of_line[y]] for label in labels}
+    wanted = {label: of_age for label, of_age in wanted.items() if of_age}
     if rule == "drift":
-        rows = drift_rows(table, ever_major, regimes, min_years, confidence)
+        rows = drift_rows(table, wanted, regimes, min_years, confidence)
     else:
         names = chosen_methods([*chosen_methods(DEFAULT_METHODS if methods is None else methods), "naive"])
-        rows = rvf_rows(table, ever_major, names, years, min_years, confidence)
+        rows = rvf_rows(table, list(wanted), names, years, min_years, confidence)
     major = _with_ages_of_line(major, of_line, rows)
     rows = [row for row in rows if row["age"] in major[row["run_year"]]]
     rows += minor_rows(table, labels, major, periods, confidence)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .hindcasts import FEWEST_ERRORS, Row, by_year
-from .prediction import Prediction, lognormal_prediction
+from .prediction import Prediction
 from .table import MAJOR_SHARE, BroodTable
 
 FROM_ERRORS, FROM_VARIANCES = "hindcast errors", "summed variances"
@@ -37,10 +37,10 @@ def ages_of_line(table: BroodTable, periods: Mapping[int, int]) -> dict[int, lis
     runs = table.runs
     years, counts, labels = runs.index.to_numpy(), runs.fillna(0).to_numpy(), runs.columns.to_numpy()
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), np.finfo(float).tiny)
-    chosen = {}
+    chosen: dict[int, list[str]] = {year: [] for year in periods}
     for year, period in periods.items():
-        line = shares[(years < year) & ((year - years) % period == 0)][-MINOR_YEARS:]
-        chosen[year] = list(labels[line.mean(axis=0) >= SHARE_OF_LINE]) if period > 1 and len(line) else []
+        if period > 1 and len(line := shares[(years < year) & ((year - years) % period == 0)][-MINOR_YEARS:]):
+            chosen[year] = list(labels[line.sum(axis=0) >= SHARE_OF_LINE * len(line)])
     return chosen
 
 
@@ -91,7 +91,10 @@ def add_ages(
             estimate = sum(row["estimate"] for row in parts + minor)
             errors = log_errors[-(memory or 0) :] if estimate > 0 else []
             if len(errors) >= FEWEST_ERRORS:
-                total = lognormal_prediction(np.log(estimate), *_mean_square(errors, year, periods[year]))
+                spread, degrees = _mean_square(errors, year, periods[year])
+                with np.errstate(over="ignore"):
+                    variance = estimate**2 * np.exp(spread) * np.expm1(spread)
+                total = Prediction(estimate, variance, degrees, spread)
             else:
                 variance = sum(row["variance"] for row in parts + minor)
                 total = Prediction(estimate, variance, min(row["degrees_of_freedom"] for row in parts))
