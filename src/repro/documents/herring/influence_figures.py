@@ -46,8 +46,8 @@ def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
             )
     if floored_inputs:
         notes.append(
-            f"This figure depends on a guess: the floor of {assessment.parameters.multiplier_floor:g} under "
-            f"the multipliers applies to {words.joined(floored_inputs)}."
+            f"This figure depends on our guess of {assessment.parameters.multiplier_floor:g} for the floor "
+            f"under the multipliers. The values that it affects include {words.joined(floored_inputs)}."
         )
     return notes
 

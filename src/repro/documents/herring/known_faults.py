@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from repro.common.phrases import counted
-from repro.documents.herring import simulated
+from repro.documents.herring import simulated, words
 from repro.documents.herring.assessment import SCHEME_NAMES, Assessment, assess, turning_year
 from repro.documents.herring.parameters import Parameters, narrowed
 from repro.documents.herring.simulated import FAULTS, FIRST_ONSET, LAST_ONSET, SUSPECTS, trials
@@ -67,9 +67,9 @@ def perfect_table(parameters: Parameters) -> Table:
         "Faults seen by perfect surveys",
         "Simulated stocks with one misspecification each, and surveys without error. The table gives the ρ "
         "of spawning biomass, the input with the largest slope, and the year after which the direction for "
-        "the misspecified input turns from positive to negative. The last column is the length of the step "
-        "that this input's slope calls for, divided by the length of the true error. Each length is the "
-        "square root of the sum of the squared changes in the multipliers.",
+        "the misspecified input turns from positive to negative. For the last column, we use that input's "
+        "slope to predict the step that would remove ρ. A value below 1 means that this step is shorter "
+        "than the error that we put in.",
         values.set_axis(pd.Index(names, name="Misspecification")),
         title="The diagnosis when the cause is known",
         digits={"ρ": 2, "Direction turns after": 0, "Step ÷ true error": 2},
@@ -158,8 +158,10 @@ def control_table(parameters: Parameters) -> Table:
     return Table(
         "A control",
         "The ρ of spawning biomass and its four maximum slopes, for the herring and for simulated stocks "
-        "whose surveys have no error. The slopes are not in percent here, because ρ can be zero. The last "
-        "column is the year after which the direction for catch turns from positive to negative.",
+        "whose surveys have no error. In a misspecified stock, the true value is "
+        f"{words.times(parameters.fault_size)} the assumed one. The slopes are not in percent here, because "
+        "ρ can be zero. The last column is the year after which the direction for catch turns from positive "
+        "to negative.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Stock"),
         digits=dict.fromkeys(["ρ", *SCHEME_NAMES.values()], 2) | {"Catch turns after": 0},
         title="The herring beside simulated stocks",

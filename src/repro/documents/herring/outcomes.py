@@ -174,8 +174,8 @@ def faultless_alike(parameters: Parameters) -> Outcome:
         gap,
         control.suspect == real.suspect and gap <= YEARS_EITHER_SIDE,
         f"In the simulated stock, {name(control.suspect)} has the largest slope and its direction "
-        f"{words.sign_change(control.year)}. In the herring it is {name(real.suspect)}, whose direction "
-        f"{words.sign_change(real.year)}.",
+        f"{words.sign_change(control.year)}. In the real herring, {name(real.suspect)} has the largest slope "
+        f"and its direction {words.sign_change(real.year)}.",
     )
 
 
@@ -190,11 +190,11 @@ def rules_out(parameters: Parameters) -> Outcome:
     demands = simulated.guilty_demands(stocks)
     wrongly = int((demands > 1).sum())
     rightly = int((simulated.demands(stocks) > 1).to_numpy().sum()) - wrongly
-    result = "The test never rules out the true cause, but it never rules out any other input either."
+    result = "In our simulated stocks, this argument rules out neither the true cause nor any other input."
     if wrongly or rightly:
         result = (
-            f"The test rules out the true cause in {words.out_of(wrongly, len(stocks), 'stock')}. It rules "
-            f"out {words.out_of(rightly, 2 * len(stocks), 'other input')}."
+            f"This argument rules out the true cause in {words.out_of(wrongly, len(stocks), 'stock')}. It "
+            f"rules out {words.out_of(rightly, 2 * len(stocks), 'other input')}."
         )
     return Outcome(demands.max(), demands.max() <= 1, result)
 
@@ -222,12 +222,13 @@ def date_misses(parameters: Parameters) -> Outcome:
     turns = stocks.groupby("onset")["turn"].mean()
     shift = turns[simulated.LAST_ONSET] - turns[simulated.FIRST_ONSET]
     moves = (
-        f"comes {abs(shift):.1f} years {'earlier' if shift < 0 else 'later'}" if shift else "does not move"
+        f"moves {abs(shift):.1f} years {'earlier' if shift < 0 else 'later'}" if shift else "does not move"
     )
     return Outcome(
         shift,
         shift < MOST * (simulated.LAST_ONSET - simulated.FIRST_ONSET),
-        f"When the misspecification begins ten years later, the change of sign {moves} on average.",
+        "If the change of sign marked the start of the problem, delaying the problem by ten years would "
+        f"delay it by ten years too. On average, it {moves}.",
     )
 
 

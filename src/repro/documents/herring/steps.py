@@ -55,9 +55,10 @@ def step_table(parameters: Parameters) -> Table:
             notes.append(f"We found no step in {name.lower()} that removes ρ, and show the last one tried.")
     return Table(
         "The four steps",
-        "The assessment after a step in each input. The second column gives the step that would bring the ρ "
-        "of SSB exactly to zero, and is blank if we found none. The unsigned errors are the terms of that ρ, "
-        "added without their signs. SSB is in thousands of tonnes.",
+        "The assessment after the step taken in each input. For comparison, “Step to ρ = 0” is the step that "
+        "would bring the ρ of SSB exactly to zero, and is blank if we found none. “SSB errors, unsigned” is "
+        "computed like the ρ of SSB, but counts every peel's error as positive, so that errors cannot "
+        "cancel. SSB is in thousands of tonnes.",
         _by_scheme(rows),
         digits=dict.fromkeys(rows["Nothing"], 2) | {"Sum of squares": 0, "SSB 2005": 0},
         notes=[

@@ -97,14 +97,15 @@ def retrospective_claims(parameters: Parameters) -> Table:
     }
     return claims(
         "retrospective",
-        "Mohn's ρ for abundance at ages 2-10, mean fishing mortality and spawning biomass (SSB).",
+        "Mohn's ρ for abundance at ages 2-10, for mean fishing mortality (F) over the ages shown in "
+        "Figure 1, and for spawning biomass (SSB).",
         values,
         title="The size of the retrospective pattern",
         marks=[uncounted("We chose the year of F so as to match this value.", rows=["ρ of mean F"])],
         notes=[
-            "The first value for mean F takes F one year before the end of each peel. We found that "
-            "convention by comparing our results with the original. Our figures take F in the last year of "
-            "each peel, as Eq. 1 does."
+            "Mean F has two rows. The first compares the runs one year before the end of each peel, which "
+            "is what the paper appears to have done. The second compares them in the last year of each "
+            "peel, as Eq. 1 and our figures do."
         ],
     )
 
@@ -127,8 +128,8 @@ def slope_claims(parameters: Parameters) -> Table:
     )
     return claims(
         "slopes",
-        "The maximum slopes for the ρ of spawning biomass, and the steps that would bring ρ to zero if it "
-        "changed linearly.",
+        "The maximum slopes for the ρ of spawning biomass. For two inputs, the table also gives the step "
+        "that would bring ρ to zero if ρ were linear, that is, if the slope stayed the same all the way.",
         values,
         title="The four slopes",
         marks=[again],

@@ -100,12 +100,13 @@ def directions(parameters: Parameters) -> str:
             f"above all at ages {words.joined(ages)}."
         )
     if cosine(influence["catch", "fbar"], catch) < -0.5:
-        sentences.append("The direction for mean F is roughly the opposite, since more fish imply a lower F.")
-    sentences.append(
-        f"The direction for [natural mortality](#herring-figure-21) {words.sign_change(mortality)}, and the "
-        f"one for [catchability](#herring-figure-27) {words.sign_change(catchability)}."
+        sentences.append("The panel for mean F is roughly the opposite, since more fish imply a lower F.")
+    other_inputs = (
+        "We can find the direction for SSB in the other inputs too. In [natural "
+        f"mortality](#herring-figure-21) it {words.sign_change(mortality)}, and in "
+        f"[catchability](#herring-figure-27) it {words.sign_change(catchability)}."
     )
-    return paragraph(*sentences)
+    return paragraphs(paragraph(*sentences), other_inputs)
 
 
 def which_steps(parameters: Parameters) -> str:
@@ -158,10 +159,15 @@ def _cancellation(parameters: Parameters, scheme: str) -> str:
     errors = peel_errors(assess(parameters).perturbed(scheme).retro, "sum_over_base")
     if not (errors.max() > 0.1 and errors.min() < -0.1):
         return ""
+    why = (
+        " They can do so because Eq. 1 divides by the peel, so that no overestimate adds more than 1."
+        if parameters.rho_definition == "sum_over_peel"
+        else ""
+    )
     return (
         f"A ρ of zero does not mean that the peels agree. After the step in {name(scheme)}, they still "
         f"range from {words.above_or_below(errors.min())} the full run to "
-        f"{words.above_or_below(errors.max())} it, and these errors cancel in the sum. The author also "
+        f"{words.above_or_below(errors.max())} it, and these errors cancel in the sum.{why} The author also "
         "found that his corrections left a pattern behind, and he suggests that [another definition of "
         "ρ](#herring-what-each-denominator-repairs) might do better."
     )
@@ -237,9 +243,9 @@ def known_causes(parameters: Parameters) -> str:
         "whichever input is wrong."
         if blamed.nunique() == 1
         else f"The largest slope points to the true cause in {words.out_of(right, len(stocks), 'stock')}.",
-        f"The errors begin between {stocks['onset'].min()} and {stocks['onset'].max()}, and the directions "
-        "change sign",
-        f"after {first}." if first == last else f"after a year between {first} and {last}.",
+        f"The misspecifications begin as early as {stocks['onset'].min()} and as late as "
+        f"{stocks['onset'].max()}. The year after which the direction changes sign",
+        f"is always {first}." if first == last else f"ranges from {first} to {last}.",
     )
     lessons = []
     if _finding("slope-misses", parameters).holds:
@@ -260,9 +266,9 @@ def ruling_out(parameters: Parameters) -> str:
     rightly = int((simulated.demands(stocks) > 1).to_numpy().sum()) - wrongly
     if not wrongly and not rightly:
         return (
-            "In our simulated stocks this argument is safe, but it does not help. The last column of the "
-            "table is never above 1, so the true cause is never ruled out. Unfortunately, the other two "
-            "inputs are never ruled out either."
+            "The ratio is never above 1, so the true cause is never ruled out. However, the same test never "
+            "rules out either of the two correct inputs. In our simulated stocks, the argument is therefore "
+            "safe, but it does not help."
         )
     return (
         "A value above 1 in the last column of the table would rule out the true cause, and that happens in "
@@ -312,7 +318,7 @@ def real_scan(parameters: Parameters) -> str:
     if not scan.detected:
         return paragraph(best, f"**The scan does not count this as a real change** (p = {scan.p:.2g}).")
     date = (
-        "So the paper's date gets support from a test that makes no use of the peels."
+        "This test makes no use of the peels, and it supports the paper's date of about 1995."
         if _finding("scan-agrees", parameters).holds
         else "That is not the date that the paper suggests."
     )
@@ -332,7 +338,7 @@ def _doubts_about_the_input(parameters: Parameters) -> str:
         f"A change in {words.names(rivals, 'or')} fits less well, but not significantly so."
         if rivals
         else "",
-        "So large an error in the catch is hard to believe."
+        f"It is also hard to believe that the true catch was {scan.factor:.2g} times the reported one."
         if scan.input == "catch" and scan.factor > 3
         else "",
         f"The change in {closest} comes closest to removing the retrospective pattern."
