@@ -100,7 +100,7 @@ def test_all_49_figures_can_be_drawn():
     figures = [exhibit for exhibit in herring.DOCUMENT.printed_exhibits() if isinstance(exhibit, Figure)]
     assert [figure.label for figure in figures if figure.draw] == [f"Figure {n}" for n in range(1, 50)]
     hanging = [
-        figure.label[7:] for figure in figures if any("a guess: the floor" in note for note in figure.notes)
+        figure.label[7:] for figure in figures if any("depends on our guess" in note for note in figure.notes)
     ]
     assert hanging == ["17", "20", "30", "36", "49"]
 
