@@ -73,7 +73,7 @@ def test_an_error_leads_the_errata_only_if_it_reaches_the_final_tables(monkeypat
     [
         ([], ""),
         (cells(1, "close", "equal"), "The printed value agrees approximately (≈)."),
-        (cells(3, "input"), "All 3 printed values are inputs rather than checks."),
+        (cells(3, "input"), "All 3 printed values are inputs or derived values rather than checks."),
         (
             cells(1, "unexplained") + cells(2, "exact", "equal"),
             "Of the 3 printed values, 2 agree exactly with ours and 1 differs without explanation.",

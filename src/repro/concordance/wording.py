@@ -9,7 +9,7 @@ NAMES = {
     Verdict.CLOSE: "Agrees approximately",
     Verdict.CONSISTENT: "Agrees within Monte Carlo error",
     Verdict.ERRATUM: "Known error",
-    Verdict.INPUT: "Input, not a check",
+    Verdict.INPUT: "Input or derived value, not a check",
     Verdict.UNEXPLAINED: "Unexplained difference",
     Verdict.UNAVAILABLE: "Cannot be checked",
 }
@@ -19,7 +19,10 @@ _PREDICATES = {
     Verdict.CLOSE: ("agrees approximately", "agree approximately"),
     Verdict.CONSISTENT: ("agrees within Monte Carlo error", "agree within Monte Carlo error"),
     Verdict.ERRATUM: ("differs because of a known error", "differ because of known errors"),
-    Verdict.INPUT: ("is an input rather than a check", "are inputs rather than checks"),
+    Verdict.INPUT: (
+        "is an input or a derived value rather than a check",
+        "are inputs or derived values rather than checks",
+    ),
     Verdict.UNEXPLAINED: ("differs without explanation", "differ without explanation"),
     Verdict.UNAVAILABLE: ("cannot be checked", "cannot be checked"),
 }

@@ -128,4 +128,4 @@ _CONVENTIONS = (
 
 def conventions_of(number: str) -> Iterator[str]:
     if used := [text for numbers, text in _CONVENTIONS if number in numbers]:
-        yield " ".join(["We inferred the following from the printed values.", *used])
+        yield " ".join([*used, "We inferred this way of calculating from the printed values."])

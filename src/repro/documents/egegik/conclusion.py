@@ -75,8 +75,9 @@ def scoreboard(parameters: Parameters) -> Table:
         "Run forecasts compared",
         "Errors in each forecast of the run, free of the report's errors of arithmetic. Rows marked “report” "
         "follow the authors' way of calculating, and rows marked “corrected” use the textbook formulas. "
-        "The average with one linear estimator is the recommended one. The sums can differ slightly from "
-        "those of Table 66, where the authors rounded each error first. RMSE is the root mean square error.",
+        "The average with one linear estimator is the recommended one. The last two rows use no hindsight, "
+        "and are explained below. The sums can differ slightly from those of Table 66, in which each error "
+        "is rounded first. RMSE is the root mean square error.",
         pd.DataFrame(rows).T.rename_axis("Forecast"),
         digits={"Runs": 0, SIGNED: 0, ABSOLUTE: 0, RMSE: 2},
         notes=weights_note(parameters),

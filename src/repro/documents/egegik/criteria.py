@@ -122,7 +122,7 @@ def useful_only_lately(widths: pd.Series) -> Outcome:
     return Outcome(
         useful.sum(),
         last.all() and earlier.mean() < 0.5,
-        f"The interval is narrower than the forecast in {last.sum()} of the {len(last)} years from "
+        f"The interval's width is less than the forecast in {last.sum()} of the {len(last)} years from "
         f"{last.index[0]} to {last.index[-1]}, and in {earlier.sum()} of the "
         f"{counted(len(earlier), 'year')} before.",
     )

@@ -92,6 +92,7 @@ def draw_curve(parameters: Parameters, sheet: matplotlib.figure.Figure) -> None:
     table = brood_table(parameters.first_brood_year, brood_file=parameters.brood_file)
     ax = sheet.subplots()
     plot_spawner_recruit(ax, table, confidence=parameters.confidence)
+    ax.set_ylim(0, 1.03 * ax.dataLim.y1)  # the interval can reach far above the largest return
     _label_largest(ax, table.escapement, table.totals)
 
 

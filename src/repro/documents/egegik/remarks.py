@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from repro.exhibits import Mark, as_input, remark
 
 FOLLOWS = (
-    "This follows correctly from the other printed values that it is calculated from. It differs from ours "
-    "only because their small differences from ours add up or are magnified."
+    "We computed this value, and did not copy it. The report's value follows correctly from other printed "
+    "values, so it is neither an error nor a separate check. It differs from ours only because small "
+    "differences in those values add up or are magnified."
 )
 _ERROR = "% error"
 # By table and column, the rows to which that applies. A test redoes the arithmetic of each from the print.

@@ -51,8 +51,8 @@ def summary(results: Results) -> str:
     return (
         f"{_CLAIM}\n\n*{'Mostly' if share > 0.5 else 'Only partly'} reproduced, {standing}.* We match "
         f"{share:.0%} of the checkable results to within 0.5%, and {traced} of the rest trace back to "
-        f"errors in the report. With those corrected, {_ranking(results)}. It wins in {supported} of the "
-        f"{tried} variants of the analysis that we tried. Its {results.parameters.confidence:.0%} "
+        f"errors in the report. With those corrected, {_ranking(results)}. That average wins in {supported} "
+        f"of the {tried} variants of the analysis that we tried. Its {results.parameters.confidence:.0%} "
         f"prediction interval contained {inside} runs in the report, but in a separate test it contained "
         f"only {later['Inside the interval']:.0f} of the {later['Runs']:.0f} runs since."
     )

@@ -97,7 +97,8 @@ def _marks(number: str, sheet: Sheet) -> Iterator[Mark]:
     )
     circular = [place[1:] for place in circular_cells() if place[0] == number]
     yield as_input(
-        "This is calculated only from values that we used to recover the brood table.", cells=circular
+        "We computed this value, but only from values that we used to recover the brood table.",
+        cells=circular,
     )
     yield from _repeats(number, sheet)
     if number in ("29", "32", "34", "38"):
