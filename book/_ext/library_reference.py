@@ -46,7 +46,7 @@ def _described(constant: Any) -> str:
 def _link_types(app: Sphinx, config: Config) -> None:
     """numpydoc's own links lead to the sites of Python and NumPy, which an offline build cannot look up."""
     classes = [name for name, item in public_names() if inspect.isclass(item)]
-    ours = {spelling: spelling for name in classes for spelling in (name, name.rpartition(".")[2])}
+    ours = {typed: f":obj:`{typed}`" for name in classes for typed in (name, name.rpartition(".")[2])}
     config.numpydoc_xref_aliases = {name: name for name in DEFAULT_LINKS} | ours
     config.numpydoc_xref_ignore = "all"  # any other word
 

@@ -14,6 +14,12 @@ pytestmark = pytest.mark.browser
 
 BOOK = Path(__file__).parents[2] / "book"
 PAGES = sorted(f"book/{path.stem}.html" for path in BOOK.iterdir() if path.suffix in (".md", ".ipynb"))
+PAGES += [
+    "docs/vpa.html",
+    "docs/reruns.html",
+    "book/reference/repro.vpa.html",
+    "book/reference/repro.vpa.Fit-class.html",
+]
 each_page = pytest.mark.parametrize("name", PAGES)
 
 MATHS_LEFT_RAW = r"""() => {

@@ -1,12 +1,12 @@
 """Salmon run forecasts and spawner-recruit curves.
 
-``forecast_run`` forecasts a run from a ``BroodTable``. By default it forecasts each age by several
+`forecast_run` forecasts a run from a `BroodTable`. By default it forecasts each age by several
 regressions whose intercept drifts over time, averages them by their recent accuracy, and sets limits on the
 total from its own past errors. With ``rule="1982"`` it follows Brannian, Mathisen and McCaughran (1982)
 instead, whose estimators are also available on plain arrays, as the other ``fit_*`` functions.
 
-``fit_recruitment`` fits a Ricker curve to one stock's spawners and recruits, with independent or
-autocorrelated errors, and ``reference_points`` gives the escapements and the yield that such a curve implies.
+`fit_recruitment` fits a Ricker curve to one stock's spawners and recruits, with independent or
+autocorrelated errors, and `reference_points` gives the escapements and the yield that such a curve implies.
 """
 
 from .ages import Age

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,22 +10,10 @@ from scipy.special import hyp0f1, stdtrit
 
 from repro.common.checks import Array
 from repro.common.errors import InputError
+from repro.common.intervals import Interval as Interval
 
 # A float for one series; an array for many series, or for many predictions from one.
 Number = Any
-
-
-class Interval(NamedTuple):
-    """The two ends of a confidence or prediction interval.
-
-    Parameters
-    ----------
-    lower, upper : float or ndarray
-        The limits, in the units and of the shape of the estimate.
-    """
-
-    lower: Number
-    upper: Number
 
 
 def check_confidence(confidence: float) -> None:

@@ -24,11 +24,13 @@ from repro.presentation.summary import glance
 
 __all__: list[str] = []
 
-# What the book writes on the button of a folded cell, by the cell's tag.
-_PROMPTS = {
-    tag: {"code_prompt_show": f"Show the {tag}", "code_prompt_hide": f"Hide the {tag}"}
-    for tag in ("parameters", "solution")
-}
+
+def _folded_subject(cell: Json) -> str:
+    """What the book calls a folded cell on its button."""
+    tags = cell["metadata"].get("tags", ())
+    if "hide-input" in tags and "open_chapter(" in cell["source"]:
+        return "imports"
+    return next((tag for tag in ("parameters", "solution") if tag in tags), "")
 
 
 def _exhibit_texts(executed: Json) -> dict[str, str]:
@@ -46,9 +48,9 @@ def _store_outputs(path: Path, executed: Json) -> None:
     for number, (cell, run) in enumerate(zip(notebook.cells, executed["cells"], strict=True)):
         cell.id = f"cell-{number}"
         cell.metadata = {key: cell.metadata[key] for key in ("rests_on", "tags") if key in cell.metadata}
-        for tag, prompts in _PROMPTS.items():
-            if tag in cell.metadata.get("tags", ()):
-                cell.metadata["mystnb"] = prompts
+        if subject := _folded_subject(cell):
+            prompts = {"code_prompt_show": f"Show the {subject}", "code_prompt_hide": f"Hide the {subject}"}
+            cell.metadata["mystnb"] = prompts
         if cell.cell_type == "code":
             cell.execution_count, cell.outputs = run.execution_count, run.outputs
         for output in cell.get("outputs", ()):

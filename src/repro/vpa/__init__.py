@@ -1,10 +1,10 @@
 """Virtual population analysis (VPA), its retrospective pattern, and how far both can be trusted.
 
-Build a ``Stock`` from a catch-at-age table and one or more ``Survey`` objects. ``fit`` estimates its history,
-and ``retrospective`` refits it with the last years removed. ``bootstrap`` gives intervals and tests Mohn's
-rho against survey noise, and ``other_rules`` shows how much the fit depends on its F rules.
+Build a `Stock` from a catch-at-age table and one or more `Survey` objects. `fit` estimates its history,
+and `retrospective` refits it with the last years removed. `bootstrap` gives intervals and tests Mohn's
+rho against survey noise, and `other_rules` shows how much the fit depends on its F rules.
 
-If there is a retrospective pattern, ``change_scan`` looks for the input that changed, and ``local_influence``
+If there is a retrospective pattern, `change_scan` looks for the input that changed, and `local_influence`
 differentiates rho with respect to every catch, natural mortality, catchability and case weight.
 
 Every table has years down and ages across. F is fishing mortality and M is natural mortality, both per year.
