@@ -54,8 +54,9 @@ def _details(ledger: Ledger, lines: Sequence[Erratum]) -> list[str]:
         details.append(f"- {prose(where)}: our copy has `{as_printed(cell.printed)}`{remedy}.")
     if inherited:
         tables = joined([link(ledger, label) for label in dict.fromkeys(cell.exhibit for cell in inherited)])
-        company = ", alone or with other errors," if any(len(cell.origins) > 1 for cell in inherited) else ""
-        details.append(f"- It is carried{company} into {counted(len(inherited), 'more value')} in {tables}.")
+        company = ", alone or with others," if any(len(cell.origins) > 1 for cell in inherited) else ""
+        more = counted(len(inherited), "more value")
+        details.append(f"- This error{company} affects {more} in {tables}.")
     return details
 
 

@@ -74,9 +74,9 @@ DOCUMENT = Document(
     parameters=Parameters,
     exhibits=EXHIBITS,
     tolerance=Tolerance(
-        "We recovered the survey indices and weights from rounded tables, so they are known only to within "
-        "that rounding. When we redraw them within it, the survivors and slopes move by one or two parts in "
-        "a thousand.",
+        f"We allow {design.RELATIVE_TOLERANCE:.1%} or one unit in the last digit, because we recovered the "
+        "survey indices and weights from rounded tables. Varying them within that rounding moves the "
+        "survivors and slopes by one or two parts in a thousand.",
         relative=design.RELATIVE_TOLERANCE,
         last_digits=design.LAST_DIGITS,
     ),
