@@ -126,19 +126,21 @@ def test_futures_differ_beyond_ten_points_in_any_probability(gap, holds):
         (
             {"passage_cut": 0, "timing_share": 0},
             False,
-            "None of the actions meets the survival and recovery standards under any hypothesis. The harvest "
-            "is largest with no change under all three hypotheses.",
+            "None of the actions meets the survival and recovery standards under any hypothesis. Under all "
+            "three hypotheses, the harvest is largest with no change.",
         ),
         (
             {"survival_standard": 0, "recovery_standard": 0, "harvest_rate": 0},
             False,
-            "is no change under all three hypotheses. No fish are harvested.",
+            "Under all three hypotheses, the mildest action that meets the survival and recovery standards "
+            "is no change. No fish are harvested.",
         ),
         (
             {"timing_share": 0},
             True,
-            "is safer passage under the dams hypothesis. None of the actions meets them under the ocean and "
-            "timing hypotheses. The harvest is largest with safer passage under all three hypotheses.",
+            "Under the dams hypothesis, the mildest action that meets the survival and recovery standards is "
+            "safer passage. Under the ocean and timing hypotheses, none of the actions meets them. Under all "
+            "three hypotheses, the harvest is largest with safer passage.",
         ),
     ],
 )
@@ -151,7 +153,7 @@ def test_the_decisions_are_told_as_the_table_has_them(changes, holds, words):
 @pytest.mark.parametrize(
     ("changes", "verdicts", "words"),
     [
-        ({}, {}, "in 3 of the 5 settings tried"),
+        ({}, {}, "in 3 of 5 versions of the simulation"),
         ({}, {"forms-equivalent": False}, "fails our check"),
         ({"seed": 1}, {"futures-differ": False}, "In this run, the models' projections differ too little"),
         ({"seed": 2}, {}, "In this run, the models project noticeably different"),

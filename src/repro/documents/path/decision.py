@@ -161,7 +161,7 @@ def summary_tables(outcomes: Outcomes) -> list[Table]:
         return Table(
             f"Decision table: {part}",
             f"The probabilities for the weakest and the median stock, and their range across stocks "
-            f"({outcomes.study.source}).",
+            f"({outcomes.study.source}).{' The harvest is in fish per year.' if totals else ''}",
             _flat(pd.DataFrame(columns | totals)),
             digits=dict.fromkeys(columns, 2) | dict.fromkeys(totals, 0),
             notes=[_ILLUSTRATION],

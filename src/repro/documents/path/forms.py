@@ -130,10 +130,10 @@ def mapping_figure(simulation: Simulation) -> Figure:
 
     return Figure(
         "One history in two forms",
-        "One simulated salmon stock, described by both models. The dams model has lower survival in every "
-        "year, by the constant amount that the arrow marks between the two means (left). It makes up for "
-        "that with more productive fish. The sum of log productivity and log survival is the same in both "
-        "models (right), so they predict exactly the same recruits.",
+        "One simulated salmon stock, described by both models. In the dams model, log survival is lower by "
+        "the same amount in every year (left, marked by the arrow). That model makes up for it with more "
+        "productive fish. The sum of log productivity and log survival is the same in both models (right), "
+        "so they predict exactly the same recruits.",
         draw,
         alt="Left: two parallel series, a fixed distance apart. Right: with productivity added, they "
         "coincide.",
@@ -222,8 +222,8 @@ def adjusted_terms_figure(simulation: Simulation) -> Figure:
     return Figure(
         "The adjusted terms",
         "The memo's comparison, repeated on the simulated upriver stocks. Each point is one brood year. The "
-        "left panel plots one fit against the other, and the right panel shows their difference. In "
-        "the shaded years both regions have data, but Model 1 allows only a fixed mortality per dam.",
+        "left panel plots one fit against the other, and the right panel shows their difference. The "
+        "shading runs from the start of the downriver data until 1970, when Model 1 begins to estimate μ.",
         draw,
         alt="Left: A against B, with their line. Right: their difference by year, flat when μ is free.",
         size=(7, 3),

@@ -20,14 +20,13 @@ def _under(hypotheses: list[str]) -> str:
     return f"under the {' and '.join(CAUSES[name] for name in hypotheses)} {noun}"
 
 
-def _by_choice(choices: dict[str, str]) -> str:
-    """Such as "safer passage under the dams hypothesis, and no change under the ocean hypothesis"."""
-    parts = [
-        f"{words} {_under(chosen)}"
+def _by_choice(choices: dict[str, str], template: str) -> list[str]:
+    """A sentence for each chosen action, which opens with the hypotheses that lead to it."""
+    return [
+        f"{_under(chosen).capitalize()}, {template.format(words)}."
         for action, words in _ACTIONS.items()
         if (chosen := [name for name, choice in choices.items() if choice == action])
     ]
-    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])}, and {parts[-1]}"
 
 
 def choices_in_words(outcomes: Outcomes) -> str:
@@ -37,15 +36,15 @@ def choices_in_words(outcomes: Outcomes) -> str:
     if len(failing) == len(standards):
         sentences = ["None of the actions meets the survival and recovery standards under any hypothesis."]
     else:
-        sentences = [
-            f"The mildest action that meets the survival and recovery standards is {_by_choice(standards)}."
-        ]
+        sentences = _by_choice(
+            standards, "the mildest action that meets the survival and recovery standards is {}"
+        )
         if failing:
-            sentences.append(f"None of the actions meets them {_under(failing)}.")
+            sentences.append(f"{_under(failing).capitalize()}, none of the actions meets them.")
     if outcomes.parameters.harvest_rate == 0:
         sentences.append("No fish are harvested.")
     else:
-        sentences.append(f"The harvest is largest with {_by_choice(harvest)}.")
+        sentences += _by_choice(harvest, "the harvest is largest with {}")
     return " ".join(sentences)
 
 
@@ -71,8 +70,8 @@ def _futures(results: Results) -> str:
             return f"{where}, the models project noticeably different futures."
         return f"{where}, the models' projections differ too little to pass our test for different futures."
     return (
-        "We also projected the simulated stocks forward. The dams and ocean models gave noticeably different "
-        f"futures in {counts.supported} of the {counts.tried} settings tried."
+        "When we projected the dams and ocean models by our own rules, they gave noticeably different "
+        f"futures in {counts.supported} of {counts.tried} versions of the simulation."
     )
 
 
@@ -95,7 +94,7 @@ def summary(results: Results) -> str:
     sentences = [verdict, check]
     if not holds["passage-slightly-worse"]:
         sentences.append(
-            "The memo calls a third model's fit slightly worse than the dams model's, but the gap in AIC is "
-            "large."
+            "The memo says that a model with only direct deaths at the dams fits slightly worse, but by AIC "
+            "it fits much worse."
         )
     return f"{claim}\n\n{' '.join([*sentences, _futures(results)])}"

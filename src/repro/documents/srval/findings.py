@@ -34,9 +34,11 @@ def run_size(parameters: Parameters) -> Outcome:
     if any(run.deck[name] != sample_deck()[name] for name in _SIZE_CARDS):
         return Outcome(run.years, None, "This run asks for a different size from the guide's sample.")
     size = run.years, run.fits.without_flow.alpha.size
-    return Outcome(
-        run.years, size == GUIDES_SIZE, f"It simulates {size[0]:,} years and writes {size[1]:,} fits."
+    result = (
+        f"Our program simulates {size[0]:,} years and produces {size[1]:,} records, one for each method and "
+        "replicate."
     )
+    return Outcome(run.years, size == GUIDES_SIZE, result)
 
 
 def fits_unreliable(parameters: Parameters) -> Outcome:
@@ -97,7 +99,7 @@ FINDINGS = (
     ),
     Finding(
         "run-size",
-        "The sample deck simulates 3,170 years and writes 1,440 fits.",
+        "The sample deck simulates 3,170 years and produces 1,440 records of results.",
         "document",
         run_size,
         rule="Both counts must equal the guide's.",

@@ -20,7 +20,10 @@ def _robustness(results: Results) -> str:
     counts = results.robustness.get("fits-unreliable")
     if counts is None or results.parameters.changes():
         return ""
-    return f" The conclusion holds in {counts.supported} of the {counts.tried} settings that we tried."
+    return (
+        f" When we vary the stock and its noise, the conclusion holds in {counts.supported} of "
+        f"{counts.tried} settings."
+    )
 
 
 def summary(results: Results) -> str:
