@@ -4,8 +4,8 @@ from repro.documents.herring.words import paragraph, paragraphs
 from repro.exhibits import Results
 
 _CLAIM = (
-    "Cadigan (2006) studied an assessment of Gulf of Maine herring whose biomass estimates were revised "
-    "downwards as each new year of data came in. This is called a retrospective pattern. He found that the "
+    "Cadigan (2006) studied an assessment of Gulf of Maine herring whose biomass estimates kept being "
+    "revised downwards as new data came in. This is called a retrospective pattern. He found that the "
     "pattern was most sensitive to the reported catches, took them as the most likely source, and saw signs "
     "of a change around 1995."
 )
