@@ -83,7 +83,7 @@ def summary(results: Results) -> str:
         "that the two are one spawner-recruit model written in two ways."
     )
     if holds["forms-equivalent"]:
-        verdict = "*The algebra holds, but the fits cannot be repeated,* because the memo prints no data."
+        verdict = "*The algebra holds, but the fits cannot be repeated,* because their memo prints no data."
         check = (
             "For simulated stocks the models predict the same recruits, provided that mortality rises and "
             "falls together for all the stocks of a region."

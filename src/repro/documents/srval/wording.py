@@ -45,5 +45,5 @@ def summary(results: Results) -> str:
             f"For {stock}, {share} of the estimates come within a factor of {NEAR} of the "
             f"truth.{_robustness(results)}"
         )
-    sentences.append("Our copy of the guide lacks the code, so we could not rebuild one estimation method.")
+    sentences.append("We left out one estimation method, which the guide names but does not define.")
     return f"{_CLAIM}\n\n{' '.join(sentences)}"
