@@ -95,7 +95,7 @@ def test_the_default_rules_for_ages_1_to_10_are_those_of_cadigan_2006():
         "The number at age 1 in the last year is fixed at 1,040.",
         "F at other ages in the last year is the mean F at ages 4-6.",
         "F at the oldest age is the mean F at ages 7-9.",
-        "Fbar is the mean over ages 3-6; abundance is the sum over ages 2-10.",
+        "Fbar is the mean over ages 3-6, and abundance is the sum over ages 2-10.",
     ]
 
 
