@@ -28,7 +28,7 @@ def glance(name: str) -> Exhibit:
     """The figure that gives a document's result, under a label that its chapter does not use."""
     document = documents.load(name)
     (figure,) = document.fetch(document.glance)
-    return replace(figure, label="At a glance", title=figure.title or figure.label, made_by="")
+    return replace(figure, label="At a glance", title=figure.title or figure.label)
 
 
 def summary(name: str) -> str:
