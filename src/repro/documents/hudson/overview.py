@@ -21,18 +21,15 @@ from repro.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, OURS, PURPLE, SK
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Sheet
 
-CASE_NAMES = {
-    1: "Variable survival of the young",
-    2: "As 1, with another adult survival",
-    3: "Sampling error in the catch rates",
-    4: "Both 1 and 3, density counted in fish",
-    5: "Both 1 and 3, density counted in eggs",
-    6: "As 5, with normal errors",
-    7: "As 4, with normal errors",
+# The first figure is also shown without the chapter, so its key groups the Cases by what varies in them.
+SOURCES_OF_VARIATION = {
+    "survival": ("Survival of the young varies at random", BLUE, "o-"),
+    "cpue": ("Catch rates have sampling error", VERMILION, "D-"),
+    "both": ("Both kinds of variation", GREEN, "^-"),
 }
 CASE_MARKERS = dict(zip(CASES, "osD^vPX", strict=True))
 CASE_COLOURS = dict(zip(CASES, (BLUE, VERMILION, BLACK, GREEN, ORANGE, PURPLE, SKY), strict=True))
-CONTRASTING_CASES = {1: "no sampling error", 5: "with sampling error", 4: "as 5, density in fish"}
+CONTRASTING_CASES = {1: "no sampling error", 5: "with sampling error", 4: "density of older fish"}
 
 
 def stopped_clock(parameters: Parameters) -> Figure:
@@ -40,22 +37,27 @@ def stopped_clock(parameters: Parameters) -> Figure:
         axes, study, real = sheet.subplots(), shown_study(parameters), real_estimate(parameters)
         means = study.column("Mean")[:, B]
         span = (study.alphas.min() / 1.15, 1.15 * study.alphas.max())
-        for case, name in CASE_NAMES.items():
-            runs = study.cases == case
-            line, style = (study.alphas[runs], means[runs]), f"{CASE_MARKERS[case]}-"
-            axes.plot(*line, style, color=CASE_COLOURS[case], lw=1.1, ms=4.5, label=f"{case}. {name}")
-        axes.plot(span, span, ":", color=BLACK, label="A perfect estimate")
-        axes.axhline(real, color=GREY, ls="--", lw=1, label=f"Estimate for the real Hudson: {real:.2f}")
+        key = {}
+        for number, case in CASES.items():
+            runs, (source, colour, style) = study.cases == number, SOURCES_OF_VARIATION[case.vary]
+            (key[source],) = axes.plot(
+                study.alphas[runs], means[runs], style, color=colour, lw=1.1, ms=4, label=f"Case {number}"
+            )
+        references = [
+            *axes.plot(span, span, ":", color=BLACK, label="A perfect estimate"),
+            axes.axhline(real, color=GREY, ls="--", lw=1, label=f"Estimate from the real series: {real:.2f}"),
+        ]
+        key |= {str(line.get_label()): line for line in references}
         heights = (min(span[0], means.min() / 1.15, real / 1.15), 1.7 * max(means.max(), real, span[0]))
         axes.set(xlabel="True α", ylabel="Mean estimate of α", xlim=span, ylim=heights)
         log_alpha_axis(axes)
-        sheet.legend(loc="outside lower center", ncols=2, columnspacing=1.2)
+        sheet.legend(key.values(), key.keys(), loc="outside lower center", ncols=2, columnspacing=1.2)
 
     return Figure(
         "The stopped clock",
-        "The mean estimate of α by the power companies' preferred method, in stocks simulated under seven "
-        "sets of assumptions. If the method worked, every line would follow the dotted one. Both axes are "
-        "logarithmic.",
+        "The mean estimate of α by the power companies' preferred method. Each solid line is for stocks "
+        "simulated under one of seven sets of assumptions, and its colour shows why their catch rates vary. "
+        "If the method worked, every solid line would follow the dotted one. Both axes are logarithmic.",
         draw,
         alt="A log-log plot of the mean estimate against the true alpha under seven sets of assumptions, "
         f"beside the diagonal of a perfect estimate. {_span_of_means(parameters, [B])}",
@@ -97,7 +99,8 @@ def estimates_figure(parameters: Parameters) -> Figure:
         "What the 5-year lag estimates",
         "The estimates of α from the 5-year lag in three of the Cases. Each dot comes from one simulated "
         "series, and the dots are spread sideways so that they can be seen. The survival of the young "
-        "depends on the number of eggs in Cases 1 and 5, and on the number of older fish in Case 4.",
+        "depends on the number of eggs in Cases 1 and 5. Case 4 is like Case 5, except that their survival "
+        "depends on the number of older fish.",
         draw,
         alt="Three log-log plots of clouds of estimates against the true alpha. "
         + _span_of_means(parameters, [B], CONTRASTING_CASES),

@@ -32,11 +32,11 @@ def _evidence(results: Results) -> list[str]:
     sentences = [response.result]
     if results.agreement and (counts := results.robustness.get(MAIN[0])):
         share = "all" if counts.supported == counts.tried else f"{counts.supported} of the"
-        sentences.append(f"The response stays weak in {share} {counts.tried} versions of the simulations.")
+        sentences.append(f"The response stays weak under {share} {counts.tried} settings that we tried.")
     if fooled.value is not None:
         sentences.append(
-            f"The usual significance test finds density dependence in {fooled.value:.0%} of the series from "
-            "a stock that has none."
+            "When we simulate a stock with no density dependence, the usual significance test still "
+            f"finds it in {fooled.value:.0%} of the simulated series of catch rates."
         )
     return sentences
 
