@@ -88,8 +88,8 @@ FINDINGS = (
         "and if more than 2.5% of them vary as little as the real series.",
         evidence="Which true alphas could give the real estimate",
         overturned_by=SHORT | {"alphas": (5,), "survival": 0.6},
-        caveat="We use a much larger sample than the authors did. With their data and settings, a sample "
-        "of only 120 series often has no estimate as low as the real one.",
+        caveat="We simulate far more series than the authors' 120. With their data and settings, a set of "
+        "only 120 often contains no estimate as low as the real one.",
     ),
     Finding(
         "r-squared-misleads",
@@ -125,8 +125,8 @@ FINDINGS = (
     ),
     Finding(
         "generation-time-beats-proxy",
-        "Pairing catch rates one generation apart estimates α better than pairing them by the commonest age "
-        "in the catch.",
+        "A lag of one generation between parents and recruits gives better estimates of α than a lag equal "
+        "to the commonest age in the catch.",
         "document",
         outcomes.generation_time_against_proxy,
         rule="The conclusion is supported if the 7-year lag has a smaller mean square error than the 5-year "

@@ -45,7 +45,7 @@ def stopped_clock(parameters: Parameters) -> Figure:
             )
         references = [
             *axes.plot(span, span, ":", color=BLACK, label="A perfect estimate"),
-            axes.axhline(real, color=GREY, ls="--", lw=1, label=f"Estimate from the real series: {real:.2f}"),
+            axes.axhline(real, color=GREY, ls="--", lw=1, label=f"Estimate for the real stock: {real:.2f}"),
         ]
         key |= {str(line.get_label()): line for line in references}
         heights = (min(span[0], means.min() / 1.15, real / 1.15), 1.7 * max(means.max(), real, span[0]))
