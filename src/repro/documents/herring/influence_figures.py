@@ -1,5 +1,7 @@
 """Figures 1, 10 and 16-49: the retrospective pattern, the directions that move it, and steps along them."""
 
+from typing import Any
+
 from repro import vpa
 from repro.documents.herring import design, words
 from repro.documents.herring.assessment import QUANTITY_NAMES, SCHEME_NAMES, Assessment, assess, repair
@@ -17,7 +19,9 @@ INPUTS = {
     "case_weight": "case weights",
 }
 UNITS = {"abundance": "millions", "ssb": "thousand tonnes"}
-LOOKS = (("x", BLUE), ("+", VERMILION), ("^", GREEN), ("*", PURPLE))
+LOOKS = (("x", BLUE), ("+", VERMILION), ("^", GREEN), ("o", PURPLE))
+# A broad, pale band underneath, so that a correction that changes little can still be seen on it.
+UNCORRECTED: dict[str, Any] = {"color": "0.82", "linewidth": 5, "zorder": 1, "label": "Uncorrected"}
 YEARS_BEFORE_THE_PEELS = 10
 # The fit sees the logarithms of these, so the exact value of a multiplier near zero matters.
 HANG_ON_THE_FLOOR = ("catch", "catchability")
@@ -47,7 +51,7 @@ def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
     if floored_inputs:
         notes.append(
             f"This figure depends on our guess of {assessment.parameters.multiplier_floor:g} for the floor "
-            f"under the multipliers. The values that it affects include {words.joined(floored_inputs)}."
+            f"under the multipliers. We had to apply it to {words.joined(floored_inputs)}."
         )
     return notes
 
@@ -217,7 +221,7 @@ def corrected_stocks(assessment: Assessment, number: int) -> Figure:
             for (scheme, name), (marker, colour) in zip(SCHEME_NAMES.items(), LOOKS, strict=True):
                 summary = assessment.perturbed(scheme).retro.base.summary
                 axes.plot(summary[column], marker=marker, color=colour, linewidth=0.9, label=name)
-            axes.plot(assessment.fit.summary[column], color=BLACK, linewidth=2, label="Unperturbed")
+            axes.plot(assessment.fit.summary[column], **UNCORRECTED)
             axes.set_ylabel(label, va="center")
             axes.set_ylim(0, None)
         panels[1].set_xlabel("Year")
@@ -225,7 +229,8 @@ def corrected_stocks(assessment: Assessment, number: int) -> Figure:
 
     return Figure(
         f"Figure {number}",
-        "Recruitment and spawning biomass in the full run, before and after each of the four corrections.",
+        "Recruitment and spawning biomass in the full run, before (grey band) and after each of the four "
+        "corrections.",
         draw,
         alt="Two panels by year, each with five histories of the stock.",
         size=(7, 5.2),
@@ -273,7 +278,7 @@ def repaired_stocks(parameters: Parameters) -> Figure:
         for (scheme, name), (marker, colour) in zip(SCHEME_NAMES.items(), LOOKS, strict=True):
             if (ssb := repair(parameters, scheme).history) is not None:
                 axes.plot(ssb.loc[1985:], marker=marker, color=colour, linewidth=0.9, label=name)
-        axes.plot(assessment.fit.summary["ssb"].loc[1985:], color=BLACK, linewidth=2, label="Uncorrected")
+        axes.plot(assessment.fit.summary["ssb"].loc[1985:], **UNCORRECTED)
         highest = max(1600, 1.05 * axes.dataLim.y1)
         axes.set(xlabel="Year", ylabel="Spawning biomass (thousand tonnes)", ylim=(0, highest))
         axes.set_xticks(range(1985, 2006, 5))

@@ -67,9 +67,8 @@ def perfect_table(parameters: Parameters) -> Table:
         "Faults seen by perfect surveys",
         "Simulated stocks with one misspecification each, and surveys without error. The table gives the ρ "
         "of spawning biomass, the input with the largest slope, and the year after which the direction for "
-        "the misspecified input turns from positive to negative. For the last column, we use that input's "
-        "slope to predict the step that would remove ρ. A value below 1 means that this step is shorter "
-        "than the error that we put in.",
+        "the misspecified input turns from positive to negative. The last column is explained in the text "
+        "below. It divides the length of the step that should remove ρ by that of the error that we put in.",
         values.set_axis(pd.Index(names, name="Misspecification")),
         title="The diagnosis when the cause is known",
         digits={"ρ": 2, "Direction turns after": 0, "Step ÷ true error": 2},

@@ -65,10 +65,10 @@ def recovery_table(parameters: Parameters) -> Table:
         columns[name] = _results(Assessment(parameters, herring_stock(Setting.of(parameters), indices)))
     return Table(
         "What the recovery changes",
-        "The main results for the book's own data. The first column uses the recovered indices, and the "
-        f"second is the standard deviation over {REDRAWS} random redraws of the indices and weights within "
-        "their intervals. The other columns use the printed indices, with three treatments of those printed "
-        "as 0.00.",
+        "The main results for the book's own data, with the model settings of this page. The first column "
+        f"uses the recovered indices, and the second is the standard deviation over {REDRAWS} random redraws "
+        "of the indices and weights within their intervals. The other columns use the printed indices, with "
+        "three treatments of those printed as 0.00.",
         pd.DataFrame(columns).rename_axis("Result"),
         digits=dict.fromkeys(columns, 3) | {"SD of redraws": 4},
         notes=[

@@ -150,8 +150,8 @@ def _catch_step_at_the_defaults(parameters: Parameters) -> str:
     return (
         "The paper reports almost zero for that step too. The difference comes down to a single catch that "
         f"the step makes negative: with a floor of {lowest:g} in place of {parameters.multiplier_floor:g}, "
-        f"we would get {number(rho)}. A floor chosen to match the paper would prove nothing, so we conclude "
-        "that [this result cannot be tested](#herring-what-hangs-on-the-floor) from what the paper says."
+        f"we would get {number(rho)}. The outcome is thus decided by a detail that we have to guess, so "
+        "[this result cannot be tested](#herring-what-hangs-on-the-floor) from what the paper says."
     )
 
 
@@ -160,7 +160,7 @@ def _cancellation(parameters: Parameters, scheme: str) -> str:
     if not (errors.max() > 0.1 and errors.min() < -0.1):
         return ""
     why = (
-        " They can do so because Eq. 1 divides by the peel, so that no overestimate adds more than 1."
+        " Eq. 1 makes this easy, because even a huge overestimate adds less than 1 to ρ."
         if parameters.rho_definition == "sum_over_peel"
         else ""
     )
@@ -238,7 +238,8 @@ def known_causes(parameters: Parameters) -> str:
     leader, right = blamed.mode().iloc[0], int((blamed == stocks["fault"]).sum())
     first, last = int(stocks["turn"].min()), int(stocks["turn"].max())
     found = paragraph(
-        f"In these stocks, the true value is {words.times(parameters.fault_size)} the assumed one.",
+        f"In each of these stocks, the true catch, M or catchability is {words.times(parameters.fault_size)} "
+        "the assumed one.",
         f"The largest slope is that of {name(leader)} in {words.out_of(len(stocks), len(stocks), 'stock')}, "
         "whichever input is wrong."
         if blamed.nunique() == 1
@@ -326,7 +327,9 @@ def real_scan(parameters: Parameters) -> str:
         f"The improvement is significant (p = {scan.p:.2g}), allowing for survey errors that persist from "
         f"year to year with an estimated autocorrelation of {scan.persistence:.2f}."
     )
-    return paragraphs(paragraph(best, significance, date), _doubts_about_the_input(parameters))
+    first, last = scan.rivals["onset"].min(), scan.rivals["onset"].max()
+    spread = f"Changes that begin between {first} and {last} can fit about as well." if first < last else ""
+    return paragraphs(paragraph(best, significance, date, spread), _doubts_about_the_input(parameters))
 
 
 def _doubts_about_the_input(parameters: Parameters) -> str:
@@ -338,7 +341,7 @@ def _doubts_about_the_input(parameters: Parameters) -> str:
         f"A change in {words.names(rivals, 'or')} fits less well, but not significantly so."
         if rivals
         else "",
-        f"It is also hard to believe that the true catch was {scan.factor:.2g} times the reported one."
+        f"It is also hard to believe that the true catch was {scan.factor:.2g} times the assumed one."
         if scan.input == "catch" and scan.factor > 3
         else "",
         f"The change in {closest} comes closest to removing the retrospective pattern."

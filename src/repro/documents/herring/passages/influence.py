@@ -21,7 +21,7 @@ def floor(parameters: Parameters) -> str:
     )
     return paragraph(
         f"The choice of floor matters for {sensitive}." if sensitive else "",
-        f"For {insensitive}, the choice of floor moves ρ by no more than {_LITTLE:.0%} of its uncorrected "
+        f"For {insensitive}, ρ varies among these floors by no more than {_LITTLE:.0%} of its uncorrected "
         "value."
         if insensitive
         else "",

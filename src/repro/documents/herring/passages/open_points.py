@@ -30,8 +30,8 @@ def remaining_error(table: pd.DataFrame) -> str:
     better = int((after["variant"].round(2) < after["Eq. 1"].round(2)).sum())
     return paragraph(
         f"Without correction, a peel typically differs from the full run by a factor of {before:.2f}.",
-        f"Removing the variant brings the peels closer to the full run than removing Eq. 1 does for "
-        f"{words.out_of(better, len(after), 'input')}.",
+        f"For {words.out_of(better, len(after), 'input')}, the peels end up closer to the full run if the "
+        "correction is based on the variant than if it is based on Eq. 1.",
         "The author's suggestion is therefore a good one." if better == len(after) else "",
     )
 
@@ -79,8 +79,9 @@ def noisy_stocks(parameters: Parameters) -> str:
     leaders = simulated.blamed(faultless).value_counts()
     return paragraphs(
         paragraph(
-            f"In these stocks the true value is {words.times(parameters.fault_size)} the assumed one, and "
-            f"the log indices have a standard deviation of {simulated.survey_noise(parameters):.2f}.",
+            f"In a misspecified stock, the true catch, M or catchability is "
+            f"{words.times(parameters.fault_size)} the assumed one. The survey errors have a standard "
+            f"deviation of {simulated.survey_noise(parameters):.2f} on the log scale.",
             f"The largest slope points to the true cause in **{right.sum()} of the {len(right)}** "
             "misspecified stocks, where a blind guess among the four inputs would be right a quarter of the "
             "time.",

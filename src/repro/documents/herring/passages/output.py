@@ -15,8 +15,9 @@ def recovery(table: pd.DataFrame) -> str:
     rho, slopes = table.loc["ρ, SSB"], table.filter(like="Slope", axis=0)
     leaders = set() if slopes.isna().any(axis=None) else set(slopes.idxmax().str.removeprefix("Slope %, "))
     return paragraph(
-        f"For the book's own data, the ρ of SSB is {number(rho['Recovered'])} with the recovered indices, "
-        f"and between {number(rho.iloc[1:].min())} and {number(rho.iloc[1:].max())} with the printed ones.",
+        f"For the book's own data and this page's settings, the ρ of SSB is {number(rho['Recovered'])} with "
+        f"the recovered indices, and between {number(rho.iloc[1:].min())} and {number(rho.iloc[1:].max())} "
+        "with the printed ones.",
         f"In every case {leaders.pop().lower()} has the largest slope, so that result does not depend on "
         "the recovery."
         if len(leaders) == 1
