@@ -51,7 +51,7 @@ def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
     if floored_inputs:
         notes.append(
             f"This figure depends on our guess of {assessment.parameters.multiplier_floor:g} for the floor "
-            f"under the multipliers. We had to apply it to {words.joined(floored_inputs)}."
+            f"under the multipliers. The values raised to it include {words.joined(floored_inputs)}."
         )
     return notes
 
