@@ -35,7 +35,9 @@ def command(name: str, out: Path) -> None:
     files = inputs.files()
     write_results(out, {f"inputs-{name}": files})
     written = f"Wrote {', '.join(files)} to {out}. {inputs.note}".strip()
-    click.echo(textwrap.fill(f"{written} To rerun the chapter after editing:", 100), err=True)
+    click.echo(
+        textwrap.fill(f"{written} To rerun the chapter after editing:", 100, break_on_hyphens=False), err=True
+    )
     settings = {inputs.parameter: out / next(iter(files)) if len(files) == 1 else out, **inputs.settings}
     options = [word for key, value in settings.items() for word in ("-p", f"{key}={as_typed(value)}")]
     click.echo(shlex.join(["repro", "run", name, *options, "--out", "rerun"]))
