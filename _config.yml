@@ -52,7 +52,6 @@ sphinx:
     autosummary_ignore_module_all: false
     numpydoc_show_class_members: false
     numpydoc_xref_param_type: true
-    suppress_warnings: [etoc.toctree]  # autosummary's pages are not listed in _toc.yml
     html_static_path: [book/_static]
     html_css_files: [book.css, print.css]
     html_js_files: [print.js]

@@ -56,6 +56,7 @@ def _admit_pages(app: Sphinx, config: Config) -> None:
     config.linkcode_resolve = _source_of
     if _INDEX not in config.external_site_map:
         return
+    config.suppress_warnings = [*config.suppress_warnings, "etoc.toctree"]
     config.exclude_patterns = [each for each in config.exclude_patterns if not each.startswith(f"{_FOLDER}/")]
     names = [*PACKAGES, *(name for name, _ in public_names())]
     # `fit` and `Fit` would share a file on Windows and macOS.

@@ -14,7 +14,7 @@ DEFAULT = Outcome(1.0, True, "All, by 5 to 1.")
         ([[DEFAULT, DEFAULT]], "None of the settings tried affects it."),
         ([[DEFAULT, UNTESTED]], "None of the settings tried affects it."),
         ([[DEFAULT], [Outcome(0.2, False), DEFAULT, UNTESTED]], "It holds in 2 of the 3 settings tried."),
-        ([[Outcome(1.0, True, "All, by 3 to 1.")]], "It holds in both of the two settings tried."),
+        ([[Outcome(1.0, True, "All, by 3 to 1.")]], "It holds in both of the settings tried."),
     ],
 )
 def test_only_assumptions_that_affect_a_finding_count_as_tests_of_it(by_assumption, words):

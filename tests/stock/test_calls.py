@@ -86,13 +86,13 @@ def test_ricker_counts_only_the_lags_at_which_the_fish_spawn():
     life = pd.DataFrame({"age": [1, 2, 3], "survival": [1, 0.5, 0], "eggs": [0, 9, 0], "catch": [0, 1, 0]})
     result = stock.ricker(example("cpue.csv").head(20), life_table=life)
     assert "".join(result.fits.query("suits_life").index) == "XYZ"
-    assert f"estimated at {result.fits.loc['X', 'alpha']:.3g} by 3 methods" in str(result)
+    assert f"estimated at {result.fits.loc['X', 'alpha']:.3g} by 3 methods" in " ".join(str(result).split())
 
 
 def test_ricker_points_a_file_of_spawners_and_recruits_to_its_command():
     with pytest.raises(InputError, match="repro recruits"):
         stock.ricker(example("panel.csv"))
-    with pytest.raises(InputError, match=r"cpue=NAME\.$"):
+    with pytest.raises(InputError, match=r"'cpue': 'NAME'}\)\.$"):
         stock.ricker(pd.DataFrame({"year": [1990], "x": [1]}))
 
 

@@ -105,7 +105,9 @@ def test_a_european_spreadsheet_with_its_own_headings_gives_the_same_json(tmp_pa
     panel.to_excel(tmp_path / "panel.xlsx", sheet_name="Données", startrow=2, index=False)
     clean = printed_json("multistock", EXAMPLES / "panel.csv")
     column = ["--column", "spawners=géniteurs"]
-    assert printed_json("multistock", tmp_path / "panel.csv", *column, "--decimal", "comma") == clean
+    european = printed_json("multistock", tmp_path / "panel.csv", *column, "--decimal", "comma")
+    assert european | {"warnings": clean["warnings"]} == clean
+    assert "is not UTF-8" in european["warnings"][0]
     assert printed_json("multistock", tmp_path / "panel.xlsx", *column, "--sheet", "Données") == clean
 
 

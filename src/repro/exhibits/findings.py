@@ -134,8 +134,8 @@ class Robustness(NamedTuple):
     def in_words(self) -> str:
         if self.tried <= 1:
             return "None of the settings tried affects it." if self.tried else ""
-        if self.tried == 2:
-            return f"It holds in {('neither', 'one', 'both')[self.supported]} of the two settings tried."
+        if self.tried == 2 and self.supported != 1:
+            return f"It holds in {'both' if self.supported else 'neither'} of the settings tried."
         share = {self.tried: "all", 0: "none of the"}.get(self.supported, f"{self.supported} of the")
         return f"It holds in {share} {self.tried} settings tried."
 

@@ -12,10 +12,11 @@ from repro.exhibits.findings import STATES, sentence
 from repro.presentation.changes import Changes, Retest
 from repro.presentation.text import prose
 
-_OWNERS = {"document": "The authors' conclusions", "ours": "Our own conclusions"}
+_OWNERS = {"document": "Conclusions of the original", "ours": "Our own conclusions"}
 _SETTINGS_TRIED = (
-    "The *settings tried* are the ones used on this page, and others in which we change one assumption at a "
-    "time. Only the assumptions that affect a result are counted for it."
+    "To see how robust a conclusion is, we change one assumption at a time and test it again. The *settings "
+    "tried* are the chapter's own and each of those changes, leaving out assumptions that have no effect on "
+    "that conclusion."
 )
 _SIGNS = {True: "✓", False: "✗", None: "–"}
 
@@ -83,7 +84,7 @@ def findings_table(document: Document, parameters: Parameters) -> str:
 
 def _retest_row(document: Document, retest: Retest) -> list[str]:
     finding = retest.finding
-    owner = "The authors:" if finding.whose == "document" else "Ours:"
+    owner = "In the original:" if finding.whose == "document" else "Ours:"
     before = (
         f"{STATES[retest.default.holds].capitalize()}. {_result(finding, retest.default, with_caveat=False)}"
     )

@@ -63,7 +63,8 @@ def _with_live_links(body: str, pages: Mapping[str, Collection[str]]) -> str:
         owners = [name for name in pages if anchor in pages[name]] if not path else [path.partition(".")[0]]
         if not owners or owners[0] not in pages:
             return "<a>"
-        return f'<a href="{owners[0]}.html{f"#{anchor}" * (anchor in pages[owners[0]])}">'
+        fragment = f"#{anchor}" if anchor in pages[owners[0]] else ""
+        return f'<a href="{owners[0]}.html{fragment}">'
 
     return _BOOK_LINK.sub(live, body)
 
