@@ -12,8 +12,8 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable
-from concurrent.futures import as_completed
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,7 +41,7 @@ _MOST_WORKERS = 2  # the build is to fit in 2 GB
 _EXTENSIONS = Path(__file__).parent
 _CACHE_NAME = re.compile(r"repro-[0-9a-f]{16}")
 # These need every document's results, so before the chapters they would only wait.
-_SUMMARIES = ("intro", "concordance", "errata")
+_SUMMARIES = ("intro", "concordance", "errata", "lessons")
 
 logger = logging.getLogger(__name__)
 _pages: dict[str, "_Page"] = {}  # those that Sphinx is about to read
@@ -204,15 +204,33 @@ def _turn(page: _Page) -> tuple[bool, bool, str]:
     return stem in _SUMMARIES, "hudson" not in stem, stem
 
 
+def _document_of(page: _Page) -> str:
+    return page.path.stem.removeprefix("sensitivity-").partition("-")[0]
+
+
+def _finished(
+    pages: list[_Page], workers: Executor, at_once: int, book: Path
+) -> Iterator[tuple[_Page, Future[Any]]]:
+    """Run pages of different documents side by side. Two of one document would wait for shared results."""
+    waiting = list(pages)
+    running: dict[Future[Any], _Page] = {}
+    while waiting or running:
+        while waiting and len(running) < at_once:
+            busy = set(map(_document_of, running.values()))
+            ready = (n for n, page in enumerate(waiting) if _document_of(page) not in {*busy, *_SUMMARIES})
+            page = waiting.pop(next(ready, 0))
+            running[workers.submit(_execute, page, book)] = page
+        for finished in wait(running, return_when=FIRST_COMPLETED).done:
+            yield running.pop(finished), finished
+
+
 def _fill(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     _pages.update({name: page for name in names if (page := _cached_page(env, name))})
     due = _due(list(_pages.values()))
     failures = []
-    with shared_cache(), pool(min(_MOST_WORKERS, local_cores())) as workers:
-        book = Path(app.srcdir).resolve()
-        running = {workers.submit(_execute, page, book): page for page in due}
-        for finished in as_completed(running):
-            page = running[finished]
+    at_once = min(_MOST_WORKERS, local_cores())
+    with shared_cache(), pool(at_once) as workers:
+        for page, finished in _finished(due, workers, at_once, Path(app.srcdir).resolve()):
             if error := finished.exception():
                 failures.append(f"{page.name} failed: {type(error).__name__}: {error}")
                 continue
