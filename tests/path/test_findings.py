@@ -153,7 +153,7 @@ def test_the_decisions_are_told_as_the_table_has_them(changes, holds, words):
 @pytest.mark.parametrize(
     ("changes", "verdicts", "words"),
     [
-        ({}, {}, "in 3 of 5 versions of the simulation"),
+        ({}, {}, "in 3 of 5 settings"),
         ({}, {"forms-equivalent": False}, "fails our check"),
         ({"seed": 1}, {"futures-differ": False}, "In this run, the models' projections differ too little"),
         ({"seed": 2}, {}, "In this run, the models project noticeably different"),
@@ -174,5 +174,5 @@ def test_a_near_miss_of_the_standards_is_pointed_out(second_weakest, is_close):
     words = wording.near_misses_in_words(replace(projected(), measures=measures))
     assert bool(words) is is_close
     if is_close:
-        assert "timing hypothesis is a close call, because a faster river misses" in words
+        assert "timing hypothesis, where a faster river falls short" in words
         assert "only 0.2 of a percentage point" in words

@@ -14,9 +14,9 @@ from repro.presentation.text import prose
 
 _OWNERS = {"document": "Conclusions of the original", "ours": "Our own conclusions"}
 _SETTINGS_TRIED = (
-    "To see how robust a conclusion is, we change one assumption at a time and test it again. The *settings "
-    "tried* are the chapter's own and each of those changes, leaving out assumptions that have no effect on "
-    "that conclusion."
+    "Each verdict is for the default settings, which this chapter uses. To see how robust it is, we change "
+    "one assumption at a time and repeat the test. The count of *settings tried* includes the default, and "
+    "leaves out any assumption that has no effect on the result."
 )
 _SIGNS = {True: "✓", False: "✗", None: "–"}
 

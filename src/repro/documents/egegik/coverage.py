@@ -126,12 +126,11 @@ def coverage_table(parameters: Parameters) -> Table:
         notes.append("The simulations are modelled on the recovered table up to 1981, and not on your file.")
     return Table(
         "Coverage of the intervals",
-        "How often each prediction interval contained the return, pooled over ages and years. The two Egegik "
-        "columns give the number of real returns that the interval contained (“held”) and the number that "
-        f"were forecast. The last two columns are averages over {parameters.replicates:,} simulated "
-        "histories, with the authors' formulas (“report”) and the textbook ones (“corrected”). "
-        "“Spawner-recruit” is the separate curve for each age, and the run is the sum of the four major "
-        "ages.",
+        "How often each prediction interval contained the return, pooled over ages and years. The Egegik "
+        "columns count the real returns that were forecast, and those that fell inside the interval "
+        f"(“held”). The last two columns are averages over {parameters.replicates:,} simulated histories, "
+        "with the authors' formulas (“report”) and the textbook ones (“corrected”). “Spawner-recruit” is "
+        "the separate curve for each age, and the run is the sum of the four major ages.",
         values.rename_axis("Interval"),
         digits={column: 1 if column.startswith("Simulated") else 0 for column in values},
         notes=notes,

@@ -57,8 +57,8 @@ def never_much_worse(sums: Mapping[str, tuple[float, float]]) -> Outcome:
     return Outcome(
         weighted / plain,
         weighted / plain < ABOUT_THE_SAME,
-        f"It compares least well at age {worst}, where its absolute percent errors sum to {weighted:,.0f}%, "
-        f"against {plain:,.0f}% for the plain average.",
+        f"The weighted average does worst, relative to the plain one, at age {worst}. There its absolute "
+        f"percent errors sum to {weighted:,.0f}%, against {plain:,.0f}% for the plain average.",
     )
 
 

@@ -23,8 +23,8 @@ def later_runs_table() -> Table:
         notes=[
             "We measured these scores once, with this chapter's code. They are not recomputed when the "
             "book is built or rerun.",
-            "The modern table lacks some of the earliest counts, so both rows take those from the recovered "
-            "table.",
+            "The first row uses the modern table wherever it has a count, and the recovered table for the "
+            "few early counts that it lacks.",
             "The modern table is the 2025 summary of Curry J. Cunningham's Bristol Bay run reconstruction, "
             "which is based on counts by the Alaska Department of Fish and Game.",
         ],

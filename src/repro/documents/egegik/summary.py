@@ -18,8 +18,8 @@ def _ranking(results: Results) -> str:
         return "the recommended average does not rank first by the authors' criterion"
     if cancels:
         return (
-            "the recommended average ranks first by the authors' criterion, which lets high and low "
-            "forecasts cancel"
+            "the recommended average ranks first by the authors' criterion. That criterion is the sum of "
+            "the percent errors, in which overestimates cancel underestimates"
         )
     return "the recommended average ranks first by the authors' criterion"
 
@@ -51,8 +51,8 @@ def summary(results: Results) -> str:
     return (
         f"{_CLAIM}\n\n*{'Mostly' if share > 0.5 else 'Only partly'} reproduced, {standing}.* We match "
         f"{share:.0%} of the checkable results to within 0.5%, and {traced} of the rest trace back to "
-        f"errors in the report. With those corrected, {_ranking(results)}. That average wins in {supported} "
-        f"of the {tried} variants of the analysis that we tried. Its {results.parameters.confidence:.0%} "
-        f"prediction interval contained {inside} runs in the report, but in a separate test it contained "
-        f"only {later['Inside the interval']:.0f} of the {later['Runs']:.0f} runs since."
+        f"errors in the report. Once those errors are corrected, {_ranking(results)}. The average wins in "
+        f"{supported} of the {tried} settings that we tried. Its {results.parameters.confidence:.0%} "
+        f"prediction interval contained {inside} runs in the report. In a separate test on the "
+        f"{later['Runs']:.0f} years since, it contained the run in only {later['Inside the interval']:.0f}."
     )

@@ -51,7 +51,8 @@ def _cautions(assessment: Assessment, *schemes: str | None) -> list[str]:
     if floored_inputs:
         notes.append(
             f"This figure depends on our guess of {assessment.parameters.multiplier_floor:g} for the floor "
-            f"under the multipliers. The values raised to it include {words.joined(floored_inputs)}."
+            "under the multipliers. Among the multipliers that we raised to this floor are those of "
+            f"{words.joined(floored_inputs)}."
         )
     return notes
 

@@ -68,7 +68,8 @@ def perfect_table(parameters: Parameters) -> Table:
         "Simulated stocks with one misspecification each, and surveys without error. The table gives the ρ "
         "of spawning biomass, the input with the largest slope, and the year after which the direction for "
         "the misspecified input turns from positive to negative. The last column is explained in the text "
-        "below. It divides the length of the step that should remove ρ by that of the error that we put in.",
+        "below. It is the size of the change that should bring ρ to zero, divided by the size of the error "
+        "that we built in.",
         values.set_axis(pd.Index(names, name="Misspecification")),
         title="The diagnosis when the cause is known",
         digits={"ρ": 2, "Direction turns after": 0, "Step ÷ true error": 2},

@@ -227,8 +227,8 @@ def date_misses(parameters: Parameters) -> Outcome:
     return Outcome(
         shift,
         shift < MOST * (simulated.LAST_ONSET - simulated.FIRST_ONSET),
-        "If the change of sign marked the start of the problem, delaying the problem by ten years would "
-        f"delay it by ten years too. On average, it {moves}.",
+        "If the change of sign dated the problem, it would come ten years later when the problem starts "
+        f"ten years later. On average, it {moves}.",
     )
 
 

@@ -48,8 +48,8 @@ def _at_the_defaults(results: Results, holds: dict[str, bool | None]) -> str:
     return paragraph(
         f"*{verdict}{doubt}.*",
         f"We match {'his' if is_reproduced else 'only part of his'} assessment and diagnosis{exception}.",
-        f"The catches are the leading suspect under {counts.supported} of the {counts.tried} sets of "
-        "assumptions that we tried."
+        f"The catches are the leading suspect under {counts.supported} of the {counts.tried} settings that "
+        "we tried."
         if counts
         else "",
     )

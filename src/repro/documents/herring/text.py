@@ -103,9 +103,9 @@ def retrospective_claims(parameters: Parameters) -> Table:
         title="The size of the retrospective pattern",
         marks=[uncounted("We chose the year of F so as to match this value.", rows=["ρ of mean F"])],
         notes=[
-            "Mean F has two rows. The first compares the runs one year before the end of each peel, which "
-            "is what the paper appears to have done. The second compares them in the last year of each "
-            "peel, as Eq. 1 and our figures do."
+            "Mean F has two rows. The first compares each peel with the full run in the peel's "
+            "next-to-last year, as the paper appears to have done. The second compares them in the last "
+            "year of each peel, as Eq. 1 and our figures do."
         ],
     )
 

@@ -88,8 +88,7 @@ FINDINGS = (
         "and if more than 2.5% of them vary as little as the real series.",
         evidence="Which true alphas could give the real estimate",
         overturned_by=SHORT | {"alphas": (5,), "survival": 0.6},
-        caveat="We simulate far more series than the authors' 120. With their data and settings, a set of "
-        "only 120 often contains no estimate as low as the real one.",
+        caveat="We simulate far more series than the authors' 120.",
     ),
     Finding(
         "r-squared-misleads",
@@ -115,7 +114,7 @@ FINDINGS = (
     ),
     Finding(
         "flow-changes-little",
-        "Adding river flow to the regression hardly changes the estimate of α.",
+        "Adding river flow to the regression hardly changes the mean estimate of α in the simulations.",
         "document",
         outcomes.effect_of_flow,
         rule="The conclusion is supported if the median change in the mean estimate, over all the methods "

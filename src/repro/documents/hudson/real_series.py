@@ -77,8 +77,8 @@ def table_7(parameters: Parameters | None = None) -> Table:
         "Table 7",
         "Ricker curves fitted to the Hudson series by each method. The first three columns leave out river "
         "flow, the next three include the flow of the spawning year, and the last three that of the "
-        "following year. The test of β is at the 5% level. The matrix methods assume an adult survival of "
-        "0.43 (ages 3-10) or 0.60 (ages 3-11).",
+        "following year. The test of β is at the 5% level. Each matrix method is fitted twice: with an "
+        "adult survival of 0.43 and ages 3-10, and with a survival of 0.60 and ages 3-11.",
         pd.DataFrame(columns).rename_axis("Method"),
         notes=[
             "The testimony does not print the weights of methods P and Q or the fertilities in the matrix, "

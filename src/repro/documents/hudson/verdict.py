@@ -35,8 +35,9 @@ def _evidence(results: Results) -> list[str]:
         sentences.append(f"The response stays weak under {share} {counts.tried} settings that we tried.")
     if fooled.value is not None:
         sentences.append(
-            "When we simulate a stock with no density dependence, the usual significance test still "
-            f"finds it in {fooled.value:.0%} of the simulated series of catch rates."
+            "When we simulate a stock with no density dependence, the usual significance test for the "
+            f"companies' preferred method still finds it in {fooled.value:.0%} of the simulated series of "
+            "catch rates."
         )
     return sentences
 

@@ -248,7 +248,7 @@ FINDINGS = (
     ),
     Finding(
         "b-overestimated",
-        "Fitting many stocks at once still overestimates density dependence.",
+        "Density dependence is overestimated even when many stocks are fitted at once.",
         "ours",
         b_overestimated,
         rule="The mean error of b must be above zero by more than two Monte Carlo standard errors.",

@@ -115,13 +115,13 @@ def mapping_figure(simulation: Simulation) -> Figure:
         left.annotate("", (edge, net.mean()), (edge, 0), arrowprops=arrow)
         left.text(edge + 0.7, net.mean() / 2, f"{-net.mean():.2f}", va="center")
         left.set(title="They disagree about survival", ylabel="Effect on log survival at sea")
-        right.plot(form.productivity[stock] + net, color=BLUE, linewidth=1.2, label="Delta form")
+        right.plot(form.productivity[stock] + net, color=BLUE, linewidth=1.2, label="Dams model")
         right.plot(
             mapped.productivity[stock] + alpha,
             "o",
             color=VERMILION,
             markerfacecolor="none",
-            label="Alpha form",
+            label="Ocean model",
         )
         right.set(title="They agree about recruits", ylabel="Productivity + effect on survival")
         for axes in (left, right):
@@ -131,9 +131,9 @@ def mapping_figure(simulation: Simulation) -> Figure:
     return Figure(
         "One history in two forms",
         "One simulated salmon stock, described by both models. In the dams model, log survival is lower by "
-        "the same amount in every year (left, marked by the arrow). That model makes up for it with more "
-        "productive fish. The sum of log productivity and log survival is the same in both models (right), "
-        "so they predict exactly the same recruits.",
+        "the same amount in every year (left, marked by the arrow). The dams model offsets this lower "
+        "survival with a higher productivity. The sum of log productivity and log survival is the same in "
+        "both models (right), so they predict exactly the same recruits.",
         draw,
         alt="Left: two parallel series, a fixed distance apart. Right: with productivity added, they "
         "coincide.",

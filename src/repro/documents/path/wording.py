@@ -53,8 +53,8 @@ def near_misses_in_words(outcomes: Outcomes) -> str:
     cases = outcomes.shortfalls.groupby(level=["Hypothesis", "Action"])
     deciding = cases.apply(lambda stocks: stocks.nsmallest(outcomes.stocks_needed).max()).unstack()
     return " ".join(
-        f"The failure {_under([str(name)])} is a close call, because {_ACTIONS[str(misses.idxmin())]} misses "
-        f"the standards by only {100 * misses.min():.2g} of a percentage point."
+        f"The standards are almost met {_under([str(name)])}, where {_ACTIONS[str(misses.idxmin())]} falls "
+        f"short by only {100 * misses.min():.2g} of a percentage point."
         for name, misses in deciding.iterrows()
         if 0 < misses.min().round(10) < NEAR_MISS
     )
@@ -70,8 +70,9 @@ def _futures(results: Results) -> str:
             return f"{where}, the models project noticeably different futures."
         return f"{where}, the models' projections differ too little to pass our test for different futures."
     return (
-        "When we projected the dams and ocean models by our own rules, they gave noticeably different "
-        f"futures in {counts.supported} of {counts.tried} versions of the simulation."
+        "Agreeing about the past does not make two models agree about the future. Under our own rules for "
+        f"projecting them, the dams and ocean models differ noticeably in {counts.supported} of "
+        f"{counts.tried} settings."
     )
 
 
@@ -94,7 +95,7 @@ def summary(results: Results) -> str:
     sentences = [verdict, check]
     if not holds["passage-slightly-worse"]:
         sentences.append(
-            "The memo says that a model with only direct deaths at the dams fits slightly worse, but by AIC "
-            "it fits much worse."
+            "The memo calls a third model, with no delayed effect of the dams, slightly worse than the "
+            "dams model. Its own AIC values show a much worse fit, although its BIC values do not."
         )
     return f"{claim}\n\n{' '.join([*sentences, _futures(results)])}"

@@ -92,8 +92,8 @@ FINDINGS = (
         "document",
         fits_unreliable,
         rule=f"Fewer than half of the estimates may lie within a factor of {NEAR} of the true α.",
-        caveat="The guide repeats this from the testimony. We test it on one simulated stock at a time, "
-        "so a poor method can pass if the true α happens to be near its usual answer.",
+        caveat="The guide takes this conclusion from the testimony. We test it on one simulated stock at a "
+        "time, so a poor method can pass if the true α happens to be near its usual answer.",
         evidence="Estimates of alpha",
         overturned_by={"alpha": 3, "replicates": 20},
     ),
@@ -102,7 +102,8 @@ FINDINGS = (
         "The sample deck simulates 3,170 years and produces 1,440 records of results.",
         "document",
         run_size,
-        rule="Both counts must equal the guide's.",
+        rule="Both counts must equal the guide's. They follow from cards that we rebuilt from the "
+        "testimony, so this checks only that the two documents agree.",
         evidence="Text: output",
         overturned_by=None,
     ),

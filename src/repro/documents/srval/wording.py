@@ -4,10 +4,10 @@ from repro.documents.srval.findings import NEAR
 from repro.exhibits import Results
 
 _CLAIM = (
-    "Christensen, Kirk and Goodyear (1982) wrote the guide to SRVAL, the program behind their testimony on "
-    "Hudson River striped bass. The program simulates a stock whose capacity to make up for losses is known, "
-    "and then estimates that capacity by fitting spawner-recruit curves to catch rates. The authors "
-    "concluded that such estimates are unreliable."
+    "Christensen, Kirk and Goodyear (1982) wrote the guide to SRVAL, the program behind the Hudson River "
+    "study, which was given as testimony in 1979. The program simulates a stock with a known α, which "
+    "measures its capacity to make up for losses. It then estimates α by fitting spawner-recruit curves to "
+    "the simulated catch rates. The authors concluded that such estimates are unreliable."
 )
 _VERDICTS = {
     True: "and the conclusion holds",

@@ -267,9 +267,9 @@ def ruling_out(parameters: Parameters) -> str:
     rightly = int((simulated.demands(stocks) > 1).to_numpy().sum()) - wrongly
     if not wrongly and not rightly:
         return (
-            "The ratio is never above 1, so the true cause is never ruled out. However, the same test never "
-            "rules out either of the two correct inputs. In our simulated stocks, the argument is therefore "
-            "safe, but it does not help."
+            "The ratio is never above 1, so the true cause is never ruled out. However, the test also "
+            "fails to rule out the two inputs that have nothing wrong with them. In our simulated stocks, "
+            "the argument is therefore safe, but it does not help."
         )
     return (
         "A value above 1 in the last column of the table would rule out the true cause, and that happens in "
@@ -338,7 +338,8 @@ def _doubts_about_the_input(parameters: Parameters) -> str:
     closest = rhos.idxmin().lower() if len(rhos) > 1 else name(scan.input)
     return paragraph(
         "The scan does not settle which input changed.",
-        f"A change in {words.names(rivals, 'or')} fits less well, but not significantly so."
+        f"A change in {words.names(rivals, 'or')} fits less well, but the difference is not significant "
+        "once we allow for correlated survey errors."
         if rivals
         else "",
         f"It is also hard to believe that the true catch was {scan.factor:.2g} times the assumed one."
