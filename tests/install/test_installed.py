@@ -90,7 +90,7 @@ def test_verify(installed):
 
 def test_run(installed, tmp_path):
     installed("repro", "run", "srval", "-p", "alpha=5", "--out", tmp_path)
-    assert "true α is 5" in (tmp_path / "srval.html").read_text(encoding="utf-8")
+    assert "simulated stock is 5." in (tmp_path / "srval.html").read_text(encoding="utf-8")
     assert (tmp_path / "tables/srval-table-4-1.csv").exists()
 
 

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -136,11 +136,16 @@ def _executed(path: Path, parameters: Mapping[str, object], kernels: _Kernels) -
 
 
 def execute_all(
-    paths: Sequence[Path], parameters: Mapping[str, object] | None = None, *, folder: Path | None = None
+    paths: Sequence[Path],
+    parameters: Mapping[str, object] | None = None,
+    *,
+    folder: Path | None = None,
+    meanwhile: Callable[[], object] | None = None,
 ) -> list[Json]:
     """The notebooks with fresh outputs. A failure or Ctrl-C stops every kernel before it is passed on.
 
-    `folder` is the kernels' working directory, if that is not the caller's.
+    `folder` is the kernels' working directory, if that is not the caller's. `meanwhile` is work for this
+    process to do while the kernels start.
     """
     sockets = tempfile.TemporaryDirectory(prefix="repro-")
     kernels = _Kernels(folder, Path(sockets.name))
@@ -149,6 +154,8 @@ def execute_all(
         # Long pages start first, so that no core idles at the end.
         queue = sorted(paths, key=lambda path: -path.stat().st_size)
         runs = {path: threads.submit(_executed, path, parameters or {}, kernels) for path in queue}
+        if meanwhile:
+            meanwhile()
         for run in progress(as_completed(runs.values()), "Pages", len(runs)):
             run.result()
         return [runs[path].result() for path in paths]

@@ -69,7 +69,8 @@ class Changes:
     @classmethod
     def tested(cls, document: Document, parameters: Parameters) -> "Changes":
         """Test every finding at the defaults and with `parameters`."""
-        before, now = (outcomes(document, each) for each in (document.parameters(), parameters))
+        now = outcomes(document, parameters)  # first, because a rerun is already computing the defaults
+        before = outcomes(document, document.parameters())
         return cls.of(document, parameters, before, now)
 
     @property

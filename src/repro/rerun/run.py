@@ -8,6 +8,7 @@ import shlex
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import chdir, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from repro.common.cache import shared_cache
 from repro.common.errors import InputError, held_warnings
 from repro.common.paths import BOOK
 from repro.common.provenance import Provenance
+from repro.concordance.findings import outcomes
 from repro.exhibits import Parameters
 from repro.exhibits.parameters import as_typed
 from repro.notebooks import Json, Notebook, outputs_of
@@ -123,7 +125,10 @@ def rerun(name: str, values: Mapping[str, object], folder: Path, *, page_only: b
     # Every parameter is passed, so that nothing depends on how a parameters cell was last saved.
     settings = parameters.model_dump(mode="json") | copies.settings
     with shared_cache(), _among(copies), held_warnings():
-        executed = dict(zip(pages, execute_all([page.path for page in pages], settings), strict=True))
+        # Every page opens with the findings at the defaults, and takes them from the shared cache.
+        at_defaults = partial(outcomes, document, document.parameters())
+        runs = execute_all([page.path for page in pages], settings, meanwhile=at_defaults)
+        executed = dict(zip(pages, runs, strict=True))
         parameters = document.parameters.checked(settings)
         changes = Changes.tested(document, parameters)
         differences = inputs.input_differences(document, parameters)
