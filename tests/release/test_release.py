@@ -20,6 +20,7 @@ from pydantic import TypeAdapter
 
 from repro import documents, notebooks
 from repro.cli import main
+from repro.documents import hudson
 from repro.readers import read_deck, write_deck
 from repro.rerun.run import execute
 from repro.stock import EXAMPLES
@@ -172,3 +173,11 @@ def test_a_stored_settings_file_gives_the_fit_that_it_gave():
     result = CliRunner().invoke(main, ["vpa", str(EXAMPLES / "lowestoft"), "--settings", settings, "--json"])
     then = json.loads((STORED / "0.2/vpa-ssb.json").read_text(encoding="utf-8"))
     assert json.loads(result.stdout)["ssb"] == pytest.approx(then["ssb"], rel=1e-6)
+
+
+def test_the_row_that_the_hudson_notebook_of_0_1_reads_keeps_its_name():
+    assert (
+        0
+        < hudson.diagnostic_claims(hudson.Parameters()).values.loc["6. Of those, significant at 5%", "value"]
+        <= 120
+    )

@@ -18,7 +18,7 @@ X_AND_Y_FEEDBACK = {"X": "fish", "Y": "eggs"}
 IDEAL_AGES = 10
 HIGHLY_SIGNIFICANT = (0.01, 0.001, 0.0001)  # the levels that the authors may have meant; we use the first
 Y_IS_EXCEPTION = "5. The estimates of method Y usually do not"
-SIGNIFICANT, AS_PERCENTAGE = "6. Number of those that are significant at 5%", "6. The same as a percentage"
+SIGNIFICANT, AS_PERCENTAGE = "6. Of those, significant at 5%", "6. The same as a percentage"
 
 
 def ideal_fit_error(code: str, parameters: Parameters) -> float:
